@@ -1,0 +1,6 @@
+//go:build !linux
+
+package extract
+
+// exchange reports that this system cannot swap two paths in one step.
+func exchange(_, _ string) bool { return false }

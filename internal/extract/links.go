@@ -1,0 +1,155 @@
+package extract
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/packspec/packspec/internal/report"
+)
+
+const (
+	maxHops  = 40      // links followed for one name, as in Linux
+	maxSteps = maxName // components visited for one name, through all its links
+)
+
+// lookup returns the node for name, following every link but a final one.
+func (t *Tree) lookup(name, entry string) (*node, error) {
+	dir, base := path.Split(path.Clean(name))
+	parent, err := t.resolve(t.top, dir, entry, nil)
+	if err != nil || base == "." {
+		return parent, err
+	}
+	return t.child(parent, base, entry)
+}
+
+// child returns the node for a name in dir, which is absent if it is new.
+func (t *Tree) child(dir *node, name, entry string) (*node, error) {
+	if n := dir.children[name]; n != nil {
+		return n, nil
+	}
+	if dir.depth == maxDepth {
+		return nil, t.problem(ErrName, entry, "the name leads more than %d directories deep", maxDepth)
+	}
+	// The targets of links make nodes without being entries.
+	if t.nodes++; (t.nodes-maxSteps)/4 > t.opts.MaxEntries {
+		return nil, t.tooMany(entry)
+	}
+	n := &node{parent: dir, name: strings.Clone(name), depth: dir.depth + 1}
+	if dir.children == nil {
+		dir.children = map[string]*node{}
+	}
+	dir.children[n.name] = n
+	return n, nil
+}
+
+// resolve follows name from the directory at as the system would, and fails if
+// that leaves the tree. If probe is set, it is asked about each absent node.
+func (t *Tree) resolve(at *node, name, entry string, probe func(*node) error) (*node, error) {
+	var via *node // the last link followed
+	for hops, steps := 0, 0; name != ""; steps++ {
+		if hops > maxHops || steps > maxSteps {
+			return nil, t.problem(ErrTraversal, entry, "symbolic links form a loop, or too long a chain to follow")
+		}
+		var part string
+		part, name, _ = strings.Cut(name, "/")
+		switch part {
+		case "", ".":
+			continue
+		case "..":
+			if at = at.parent; at == nil {
+				return nil, t.escapes(entry, via)
+			}
+			continue
+		}
+		n, err := t.child(at, part, entry)
+		if err == nil && n.kind == absent && probe != nil {
+			err = probe(n)
+		}
+		switch {
+		case err != nil:
+			return nil, err
+		case n.target == "":
+			at = n
+		case path.IsAbs(n.target) || filepath.VolumeName(n.target) != "":
+			return nil, t.escapes(entry, n)
+		default:
+			via, name = n, n.target+"/"+name
+			hops++
+		}
+	}
+	return at, nil
+}
+
+func (t *Tree) escapes(entry string, link *node) error {
+	return t.problem(ErrTraversal, entry, "the symbolic link %s, to %s, leads out of the destination",
+		report.Quote(link.path()), report.Quote(link.target))
+}
+
+// finishLinks writes the symbolic links and checks where each leads once the
+// tree is laid over dest, which is nil unless it is to be merged.
+func (t *Tree) finishLinks(dest *os.Root) error {
+	var links []*node
+	written := map[*node]bool{}
+	for _, n := range t.links {
+		if n.kind != symlink || written[n] {
+			continue // replaced by a later entry
+		}
+		written[n], links = true, append(links, n)
+		if err := t.ctx.Err(); err != nil {
+			return err
+		}
+		// Windows drops "x/.." from a target before it looks at x.
+		if runtime.GOOS == "windows" && CheckPath(path.Join(n.parent.path(), n.target)) != nil {
+			return t.escapes(n.path(), n)
+		}
+		dir, err := t.enter(n.parent)
+		if err != nil {
+			return err
+		}
+		if err := dir.Symlink(filepath.FromSlash(n.target), n.name); err != nil {
+			return t.createError(n.path(), err)
+		}
+	}
+	// A name that no entry has may still be on disk: in the destination, or
+	// under another spelling where the file system ignores case.
+	probe := func(n *node) error { return n.readFrom(t.root, dest) }
+	for _, n := range links {
+		if err := t.ctx.Err(); err != nil {
+			return err
+		}
+		if _, err := t.resolve(n.parent, n.name, n.path(), probe); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readFrom marks n as foreign, with its target if the first root to have it
+// has a link there.
+func (n *node) readFrom(roots ...*os.Root) error {
+	n.kind = foreign
+	name := n.path()
+	for _, root := range roots {
+		if root == nil {
+			continue
+		}
+		info, err := root.Lstat(name)
+		switch {
+		case errors.Is(err, fs.ErrPermission):
+			return err
+		case err != nil:
+			continue
+		case info.Mode()&(fs.ModeSymlink|fs.ModeIrregular) != 0:
+			target, err := root.Readlink(name)
+			n.target = filepath.ToSlash(target)
+			return err
+		}
+		return nil
+	}
+	return nil
+}
