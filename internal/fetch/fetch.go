@@ -1,0 +1,198 @@
+// Package fetch is the HTTP client of the FAIR packages. It enforces the rules
+// that package network states.
+package fetch
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/fair/network"
+	"github.com/packspec/packspec/internal/report"
+)
+
+// A Client makes guarded requests. It keeps connections open for a while.
+type Client struct {
+	opts      network.Options
+	transport http.RoundTripper
+	err       error // a fault in the options, which every request returns
+}
+
+// New returns a client with the given settings.
+func New(o network.Options) *Client {
+	o.Timeout = cmp.Or(o.Timeout, network.DefaultTimeout)
+	o.DownloadTimeout = cmp.Or(o.DownloadTimeout, network.DefaultDownloadTimeout)
+	o.MaxAttempts = cmp.Or(o.MaxAttempts, network.DefaultMaxAttempts)
+	o.UserAgent = cmp.Or(o.UserAgent, "packspec")
+	transport, err := newTransport(o)
+	return &Client{opts: o, transport: transport, err: err}
+}
+
+// CloseIdleConnections closes the connections that no request is using.
+func (c *Client) CloseIdleConnections() { closeIdle(c.transport) }
+
+// A Request says what to fetch.
+type Request struct {
+	URL           string
+	Accept        string
+	Authorization string // sent to the origin of URL, and dropped once a redirect leaves it
+	ETag          string // of a copy that the caller holds; for Get only
+	NoCache       bool   // asks caches on the way not to answer
+	Limit         int64  // the most bytes that the answer may have
+	JSON          []byte // if set, the request is a POST of this body, and follows no redirect
+}
+
+// A Response is a document that was read whole.
+type Response struct {
+	Data        []byte
+	ETag        string
+	NotModified bool     // the copy with Request.ETag is current, and Data is empty
+	URL         *url.URL // where redirects led: the base for relative links
+}
+
+// Get reads a whole answer. A status that is not a success is a
+// *network.StatusError.
+func (c *Client) Get(ctx context.Context, r Request) (*Response, error) {
+	s, err := c.open(ctx, r, c.opts.Timeout, "")
+	if err != nil {
+		return nil, err
+	}
+	defer s.Close()
+	if s.resp.StatusCode == http.StatusNotModified {
+		return &Response{ETag: r.ETag, NotModified: true, URL: s.url}, nil
+	}
+	data, err := io.ReadAll(s)
+	if err != nil {
+		return nil, err
+	}
+	return &Response{Data: data, ETag: s.resp.Header.Get("ETag"), URL: s.url}, nil
+}
+
+// Open starts a download, whose bytes arrive exactly as they are served. The
+// caller must close it.
+func (c *Client) Open(ctx context.Context, r Request) (*Stream, error) {
+	r.ETag = ""
+	// Left to itself, net/http would unpack a .gz file that a server labels with
+	// Content-Encoding, and the checksum would no longer match.
+	return c.open(ctx, r, c.opts.DownloadTimeout, "identity")
+}
+
+func (c *Client) open(ctx context.Context, r Request, total time.Duration, encoding string) (*Stream, error) {
+	if c.err != nil {
+		return nil, c.err
+	}
+	u, err := c.parse(r.URL)
+	if err != nil {
+		return nil, err
+	}
+	header := http.Header{"User-Agent": {c.opts.UserAgent}}
+	for name, value := range map[string]string{
+		"Accept": r.Accept, "Accept-Encoding": encoding, "Authorization": r.Authorization, "If-None-Match": r.ETag,
+	} {
+		if value != "" {
+			header.Set(name, value)
+		}
+	}
+	if r.NoCache {
+		header.Set("Cache-Control", "no-cache")
+	}
+	if r.JSON != nil {
+		header.Set("Content-Type", "application/json")
+	}
+
+	s := newStream(ctx, r.Limit, total, c.opts.Timeout)
+	s.resp, s.url, err = c.retry(s.ctx, min(total, c.opts.Timeout), u, header, r.JSON)
+	s.silence.Stop()
+	switch {
+	case err != nil:
+		err = s.explain(err)
+	case s.resp.ContentLength > r.Limit && s.resp.StatusCode != http.StatusNotModified:
+		err = s.tooLarge()
+	default:
+		s.Size = s.resp.ContentLength
+		return s, nil
+	}
+	s.Close()
+	return nil, err
+}
+
+// follow makes one attempt, through any redirects. It returns the last URL that
+// it tried, also with an error.
+func (c *Client) follow(ctx context.Context, u *url.URL, header http.Header, body []byte) (*http.Response, *url.URL, error) {
+	header = header.Clone()
+	for hops := 0; ; hops++ {
+		resp, err := c.send(ctx, u, header, body)
+		if err != nil {
+			return nil, u, failure(u, err)
+		}
+		switch code := resp.StatusCode; {
+		case code == http.StatusOK,
+			code/100 == 2 && body != nil,
+			code == http.StatusNotModified && header.Get("If-None-Match") != "":
+			return resp, u, nil
+		case body != nil || !isRedirect(code):
+			return nil, u, statusError(u, resp)
+		}
+		resp.Body.Close()
+		location := resp.Header.Get("Location")
+		next, err := u.Parse(location)
+		switch {
+		case err != nil || location == "":
+			return nil, u, failure(u, fmt.Errorf("%w: its Location is missing or malformed", network.ErrRedirect))
+		case hops == network.MaxRedirects:
+			return nil, u, failure(u, fmt.Errorf("%w: there are more than %d", network.ErrRedirect, network.MaxRedirects))
+		}
+		if err := c.check(next); err != nil {
+			return nil, u, fmt.Errorf("%s redirects to %w", display(u), err)
+		}
+		if origin(next) != origin(u) {
+			header.Del("Authorization")
+		}
+		u = next
+	}
+}
+
+func (c *Client) send(ctx context.Context, u *url.URL, header http.Header, body []byte) (*http.Response, error) {
+	method, content := http.MethodGet, io.Reader(nil)
+	if body != nil {
+		method, content = http.MethodPost, bytes.NewReader(body)
+	}
+	req, err := http.NewRequestWithContext(ctx, method, u.String(), content)
+	if err != nil {
+		return nil, err
+	}
+	req.Header = header.Clone()
+	return c.transport.RoundTrip(req)
+}
+
+func isRedirect(code int) bool {
+	switch code {
+	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther,
+		http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
+		return true
+	}
+	return false
+}
+
+// Status returns the HTTP status behind err, or 0 if there is none.
+func Status(err error) int {
+	if e, ok := errors.AsType[*network.StatusError](err); ok {
+		return e.StatusCode
+	}
+	return 0
+}
+
+// display formats a URL for a message, without the parts that may hold secrets.
+func display(u *url.URL) string {
+	shown := url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path, RawPath: u.RawPath}
+	return packspec.Escape(report.Clip(shown.String()))
+}
+
+func failure(u *url.URL, err error) error { return fmt.Errorf("%s: %w", display(u), err) }
