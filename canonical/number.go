@@ -1,0 +1,71 @@
+package canonical
+
+import (
+	"bytes"
+	"math"
+	"strconv"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/scan"
+)
+
+// exactDigits is how many decimal digits always survive a float64.
+const exactDigits = 15
+
+func (w *writer) number(i int) int {
+	end, integer := w.Number(i)
+	if end < 0 {
+		return end
+	}
+	text := w.Data[i:end]
+	switch {
+	case string(text) == "-0":
+		w.out = append(w.out, '0')
+		return end
+	case integer && (w.form == formPSPF || len(text) <= exactDigits), isShortDecimal(text):
+		w.out = append(w.out, text...)
+		return end
+	}
+	f, ok := scan.Float(text, 64)
+	switch {
+	case !ok:
+		return w.fail(i, packspec.Problem{
+			Code: ErrNumber, Expected: "a number that fits in a float64", Actual: report.Clip(string(text)),
+			Message: "the number is too large for a float64, so it has no canonical form",
+		})
+	case w.form == formPSPF:
+		w.out = appendPythonFloat(w.out, f)
+	case f == 0:
+		w.out = append(w.out, '0')
+	default:
+		w.out = scan.AppendFloat(w.out, f, 64)
+	}
+	return end
+}
+
+// isShortDecimal reports whether text, such as 19.99, is already the shortest
+// spelling of its float64 and in the range that both forms write plainly.
+func isShortDecimal(text []byte) bool {
+	if len(text) > exactDigits || text[len(text)-1] == '0' {
+		return false
+	}
+	for _, c := range text {
+		if c > '9' { // an exponent
+			return false
+		}
+	}
+	return !bytes.HasPrefix(bytes.TrimPrefix(text, []byte("-")), []byte("0.0000"))
+}
+
+// appendPythonFloat appends f as Python's repr writes it.
+func appendPythonFloat(dst []byte, f float64) []byte {
+	if abs := math.Abs(f); abs != 0 && (abs < 1e-4 || abs >= 1e16) {
+		return strconv.AppendFloat(dst, f, 'e', -1, 64)
+	}
+	dst = strconv.AppendFloat(dst, f, 'f', -1, 64)
+	if f == math.Trunc(f) {
+		dst = append(dst, ".0"...)
+	}
+	return dst
+}

@@ -1,0 +1,140 @@
+package canonical
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"slices"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/scan"
+)
+
+type span struct{ start, end int }
+
+type member struct {
+	prefix uint64 // the first eight bytes of the sort key, which settle most comparisons
+	key    span   // in writer.keys
+	out    span   // name, colon and value, in writer.out
+	offset int    // of the name, in the input
+}
+
+// A move is an object whose members stand in writer.out in the wrong order.
+type move struct {
+	body    span // in writer.out, without the braces
+	members span // in writer.spans, in the right order
+}
+
+// smallObject is the most bytes that are reordered on the spot. Larger objects
+// wait for assemble, or else each level of nesting would copy them again.
+const smallObject = 1024
+
+func (w *writer) newMember(name []byte, offset int) member {
+	start := len(w.keys)
+	w.keys = append(append(w.keys, name...), 0, 0, 0, 0, 0, 0, 0, 0)
+	key := w.keys[start:]
+	if w.form == formJCS && scan.PlainRun(key, 0) < len(name) {
+		// In UTF-16, U+E000 to U+FFFF sort after the supplementary planes, so
+		// their lead bytes move past 0xF4 (RFC 8785 §3.2.3).
+		for i, c := range key {
+			if c == 0xEE || c == 0xEF {
+				key[i] = c + 0x10
+			}
+		}
+	}
+	return member{prefix: binary.BigEndian.Uint64(key), key: span{start, start + len(name)}, offset: offset}
+}
+
+func (w *writer) compare(a, b *member) int {
+	if a.prefix != b.prefix {
+		return cmp.Compare(a.prefix, b.prefix)
+	}
+	return bytes.Compare(w.keys[a.key.start:a.key.end], w.keys[b.key.start:b.key.end])
+}
+
+// order sorts the members just written, and reports whether their keys differ.
+func (w *writer) order(members []member) bool {
+	sorted := true
+	for i := 1; i < len(members) && sorted; i++ {
+		sorted = w.compare(&members[i-1], &members[i]) < 0
+	}
+	if sorted {
+		return true
+	}
+	body := span{members[0].out.start, len(w.out)}
+	w.sort(members)
+	for i := 1; i < len(members); i++ {
+		if a, b := &members[i-1], &members[i]; a.prefix == b.prefix && w.compare(a, b) == 0 {
+			w.collision(max(a.offset, b.offset))
+			return false
+		}
+	}
+	if body.end-body.start > smallObject {
+		w.moves = append(w.moves, move{body, span{len(w.spans), len(w.spans) + len(members)}})
+		for _, m := range members {
+			w.spans = append(w.spans, m.out)
+		}
+		return true
+	}
+	ordered := w.scratch[:0]
+	for i := range members {
+		ordered = append(append(ordered, w.out[members[i].out.start:members[i].out.end]...), ',')
+	}
+	copy(w.out[body.start:], ordered)
+	w.scratch = ordered
+	return true
+}
+
+func (w *writer) sort(members []member) {
+	if len(members) > 24 {
+		slices.SortFunc(members, func(a, b member) int { return w.compare(&a, &b) })
+		return
+	}
+	// An insertion sort, which needs no call for most comparisons.
+	for i := 1; i < len(members); i++ {
+		m, j := members[i], i
+		for ; j > 0; j-- {
+			if before := &members[j-1]; before.prefix < m.prefix || before.prefix == m.prefix && w.compare(before, &m) < 0 {
+				break
+			}
+			members[j] = members[j-1]
+		}
+		members[j] = m
+	}
+}
+
+func (w *writer) collision(offset int) {
+	name := scan.TextAt(w.Data, offset)
+	w.fail(offset, packspec.Problem{
+		Code: ErrKeyCollision, Path: packspec.Path{}.Key(name),
+		Message: "the key " + report.Quote(name) + " and an earlier one are the same once normalised to NFC; keep only one",
+	})
+}
+
+// assemble returns a copy of the output with the pending moves made.
+func (w *writer) assemble() []byte {
+	slices.SortFunc(w.moves, func(a, b move) int { return cmp.Compare(a.body.start, b.body.start) })
+	return w.appendSpan(make([]byte, 0, len(w.out)), span{0, len(w.out)})
+}
+
+func (w *writer) appendSpan(dst []byte, s span) []byte {
+	// An object's first member starts where its move does, so the search is
+	// for moves that start later.
+	for s.end-s.start > smallObject {
+		i, _ := slices.BinarySearchFunc(w.moves, s.start+1, func(m move, start int) int { return cmp.Compare(m.body.start, start) })
+		if i == len(w.moves) || w.moves[i].body.start >= s.end {
+			break
+		}
+		m := w.moves[i]
+		dst = append(dst, w.out[s.start:m.body.start]...)
+		for n, member := range w.spans[m.members.start:m.members.end] {
+			if n > 0 {
+				dst = append(dst, ',')
+			}
+			dst = w.appendSpan(dst, member)
+		}
+		s.start = m.body.end
+	}
+	return append(dst, w.out[s.start:s.end]...)
+}

@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/packspec/packspec"
+)
+
+// Printf writes to standard output. Text among the arguments is escaped, so it
+// may come from a file.
+func (e *Env) Printf(format string, args ...any) { printf(e.Stdout, format, args...) }
+
+// Logf is like [Env.Printf] for standard error.
+func (e *Env) Logf(format string, args ...any) { printf(e.Stderr, format, args...) }
+
+func printf(w io.Writer, format string, args ...any) {
+	safe := make([]any, len(args))
+	for i, arg := range args {
+		safe[i] = escaped{arg}
+		if reflect.ValueOf(arg).CanInt() && reflect.TypeOf(arg).NumMethod() == 0 {
+			safe[i] = arg // a width given as * must stay an int
+		}
+	}
+	fmt.Fprintf(w, format, safe...)
+}
+
+type escaped struct{ arg any }
+
+func (e escaped) Format(f fmt.State, verb rune) {
+	fmt.Fprint(f, packspec.Escape(fmt.Sprintf(fmt.FormatString(f, verb), e.arg)))
+}
+
+// Line formats a problem as file:line:column: error CODE: message.
+func Line(file string, p packspec.Problem) string {
+	switch {
+	case file == "":
+		return p.Error()
+	case p.Entry == "" && p.Line == 0:
+		return packspec.Escape(file) + ": " + p.Error()
+	}
+	return packspec.Escape(file) + ":" + p.Error()
+}
+
+// Warn prints problems on standard error.
+func (e *Env) Warn(file string, problems packspec.Problems) {
+	for _, p := range problems {
+		fmt.Fprintln(e.Stderr, Line(file, p))
+	}
+}
+
+// Report prints an error, if there is one, on standard error.
+func (e *Env) Report(err error) {
+	if err == nil || errors.Is(err, flag.ErrHelp) || errors.As(err, new(Exit)) {
+		return
+	}
+	text := err.Error()
+	problems, _ := errors.AsType[packspec.Problems](err)
+	if context, ok := strings.CutSuffix(text, problems.Error()); ok && problems != nil {
+		e.Warn(strings.TrimSuffix(context, ": "), problems)
+		return
+	}
+	e.Logf("%s\n", text)
+}
+
+// Progress returns a function that shows progress on standard error, or nil if
+// that is not a terminal.
+func (e *Env) Progress(label string) packspec.Progress {
+	f, ok := e.Stderr.(*os.File)
+	if !ok {
+		return nil
+	}
+	if info, err := f.Stat(); err != nil || info.Mode()&os.ModeCharDevice == 0 {
+		return nil
+	}
+	const interval, erase = 200 * time.Millisecond, "\x1b[K"
+	last := time.Now()
+	return func(done, total int64) {
+		if done == total {
+			fmt.Fprint(f, erase)
+		} else if time.Since(last) >= interval {
+			last = time.Now()
+			line := fmt.Sprintf("%s: %d MB", packspec.Escape(label), done/1e6)
+			if total > 0 {
+				line += fmt.Sprintf(" of %d", total/1e6)
+			}
+			fmt.Fprint(f, line+erase+"\r")
+		}
+	}
+}

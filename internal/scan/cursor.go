@@ -1,0 +1,91 @@
+package scan
+
+import (
+	"bytes"
+	"unicode/utf8"
+
+	"github.com/packspec/packspec"
+)
+
+// A Cursor turns offsets into paths and positions. The offsets must ascend, and
+// the document must be sound up to each, so that all of them take one pass.
+type Cursor struct {
+	Data []byte
+
+	counted, lines, columns int // the position reached, from 0
+
+	walked   int // the offset that open describes
+	open     []frame
+	wantName bool // the innermost object is between members
+}
+
+// A frame is an open container and the member or element being read in it.
+type frame struct {
+	step packspec.Step
+	name int // the offset of a member name not yet copied into step, or 0
+}
+
+// Position returns the line and column of an offset.
+func (c *Cursor) Position(offset int) (line, column int) {
+	passed := c.Data[c.counted:offset]
+	if last := bytes.LastIndexByte(passed, '\n'); last >= 0 {
+		c.lines += bytes.Count(passed, []byte{'\n'})
+		c.columns, passed = 0, passed[last+1:]
+	}
+	c.columns += utf8.RuneCount(passed)
+	c.counted = offset
+	return c.lines + 1, c.columns + 1
+}
+
+// Path returns the path of the value at an offset, or that of the object when
+// the offset is at one of its member names.
+func (c *Cursor) Path(offset int) packspec.Path {
+	c.walk(offset)
+	open := c.open
+	if c.wantName {
+		open = open[:len(open)-1]
+	}
+	var path packspec.Path
+	for i := range open {
+		f := &open[i]
+		if f.name != 0 {
+			f.step.Key, f.name = TextAt(c.Data, f.name), 0
+		}
+		path = append(path, f.step)
+	}
+	return path
+}
+
+func (c *Cursor) walk(offset int) {
+	for ; c.walked < offset; c.walked++ {
+		top := len(c.open) - 1
+		switch b := c.Data[c.walked]; b {
+		case '{', '[':
+			c.open = append(c.open, frame{step: packspec.Step{IsIndex: b == '['}})
+			c.wantName = b == '{'
+		case '}', ']':
+			c.open, c.wantName = c.open[:top], false
+		case ',':
+			if c.wantName = !c.open[top].step.IsIndex; !c.wantName {
+				c.open[top].step.Index++
+			}
+		case '"':
+			quote := c.walked
+			for c.walked++; c.walked < offset && c.Data[c.walked] != '"'; c.walked++ {
+				if c.Data[c.walked] == '\\' {
+					c.walked++
+				}
+			}
+			if c.wantName && c.walked < offset {
+				c.open[top].name, c.wantName = quote, false
+			}
+		}
+	}
+}
+
+// TextAt returns the text of the well-formed string at an offset.
+func TextAt(data []byte, offset int) string {
+	s := Scanner{Data: data, limits: Limits{String: len(data)}}
+	text, _ := s.Text(offset)
+	return string(text)
+}

@@ -1,0 +1,244 @@
+// Package scan is the one JSON scanner under strictjson and canonical.
+//
+// Its methods take the offset of a token and return the offset after it, or
+// [Failed]. Only the offset of a fault is kept while scanning: its path, line,
+// column and explanation are worked out afterwards, by [Scanner.Err].
+package scan
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// Failed is the offset returned after a fault.
+const Failed = -1
+
+// The limits that a zero field of [Limits] stands for, and the ceiling on
+// depth that keeps recursion far from the end of the stack.
+const (
+	DefaultSize  = 128 << 20
+	DefaultDepth = 1000
+	DepthCeiling = 100_000
+)
+
+// Limits bound a document. String, Array and Members default to Size.
+type Limits struct{ Size, Depth, String, Array, Members int }
+
+// Resolve returns the limits with the defaults filled in.
+func (l Limits) Resolve() Limits {
+	or := func(n, fallback int) int {
+		if n > 0 {
+			return n
+		}
+		return fallback
+	}
+	size := or(l.Size, DefaultSize)
+	return Limits{size, min(or(l.Depth, DefaultDepth), DepthCeiling), or(l.String, size), or(l.Array, size), or(l.Members, size)}
+}
+
+// A Scanner reads one document at a time, and keeps its scratch space between
+// them. It is not safe for concurrent use.
+type Scanner struct {
+	Data   []byte
+	limits Limits
+	depth  int
+	fault  fault
+
+	text, name []byte     // the unescaped form of the latest string and member name
+	keys       []key      // the names of all open objects
+	tables     [][]uint32 // hash tables for the open objects with many names
+	openTables int
+}
+
+// Start begins a document and returns the offset of its value.
+func (s *Scanner) Start(data []byte, l Limits) int {
+	s.Data, s.limits = data, l.Resolve()
+	s.depth, s.fault, s.keys, s.openTables = 0, fault{}, s.keys[:0], 0
+	if len(data) > s.limits.Size {
+		return s.fail(tooLarge, 0)
+	}
+	i := space(data, 0)
+	if i == len(data) {
+		return s.fail(wantValue, i)
+	}
+	return i
+}
+
+// Finish reports whether the document is sound, given the offset after its value.
+func (s *Scanner) Finish(i int) bool {
+	if i < 0 {
+		return false
+	}
+	if i = space(s.Data, i); i < len(s.Data) {
+		s.fail(wantEnd, i)
+		return false
+	}
+	return true
+}
+
+// Release lets go of the document, and of scratch space too large to pool.
+func (s *Scanner) Release() {
+	s.Data = nil
+	if cap(s.text)+cap(s.name) > 1<<20 || cap(s.keys) > 1<<17 {
+		*s = Scanner{}
+	}
+}
+
+// Skip checks the value at i without decoding it.
+func (s *Scanner) Skip(i int) int {
+	switch s.Data[i] {
+	case '"':
+		return s.skipString(i)
+	case '{':
+		return s.skipObject(i)
+	case '[':
+		return s.skipArray(i)
+	case 't':
+		return s.literal(i, "true")
+	case 'f':
+		return s.literal(i, "false")
+	case 'n':
+		return s.literal(i, "null")
+	}
+	end, _ := s.Number(i)
+	return end
+}
+
+func (s *Scanner) literal(i int, word string) int {
+	if end := i + len(word); end <= len(s.Data) && string(s.Data[i:end]) == word {
+		return end
+	}
+	return s.fail(wantValue, i)
+}
+
+func (s *Scanner) skipArray(i int) int {
+	i, more := s.Open(i)
+	for n := 1; more; n++ {
+		i, more = s.NextElement(s.Skip(i), n)
+	}
+	return i
+}
+
+func (s *Scanner) skipObject(i int) int {
+	names := s.OpenNames()
+	i, more := s.Open(i)
+	for n := 1; more; n++ {
+		name, value := s.Name(i)
+		if value < 0 || !s.Unique(&names, name, i) {
+			return Failed
+		}
+		i, more = s.NextMember(s.Skip(value), n)
+	}
+	s.CloseNames(&names)
+	return i
+}
+
+// Open enters the object or array at i. It returns the offset of the first
+// member or element and true, or else the offset after the container.
+func (s *Scanner) Open(i int) (next int, more bool) {
+	data := s.Data
+	if s.depth >= s.limits.Depth {
+		return s.fail(tooDeep, i), false
+	}
+	opener := data[i]
+	switch i = space(data, i+1); {
+	case i == len(data):
+		return s.fail(wantValue, i), false
+	case data[i] == opener+2: // the closers follow their openers at this distance in ASCII
+		return i + 1, false
+	}
+	s.depth++
+	return i, true
+}
+
+// NextElement is like Open, for the offset i after the nth element of an array.
+func (s *Scanner) NextElement(i, n int) (next int, more bool) {
+	return s.next(i, ']', n >= s.limits.Array)
+}
+
+// NextMember is like Open, for the offset i after the nth member of an object.
+func (s *Scanner) NextMember(i, n int) (next int, more bool) {
+	return s.next(i, '}', n >= s.limits.Members)
+}
+
+func (s *Scanner) next(i int, closer byte, full bool) (int, bool) {
+	if i < 0 {
+		return Failed, false
+	}
+	data := s.Data
+	if i = space(data, i); i < len(data) {
+		switch data[i] {
+		case ',':
+			comma := i
+			if i = space(data, i+1); i == len(data) {
+				return s.fail(wantValue, i), false
+			}
+			if full && data[i] != closer {
+				return s.fail(tooMany, comma), false
+			}
+			return i, true
+		case closer:
+			s.depth--
+			return i + 1, false
+		}
+	}
+	return s.fail(wantComma, i), false
+}
+
+// Name reads the member name at i and its colon. It returns the name, valid
+// until the next call, and the offset of the member's value.
+func (s *Scanner) Name(i int) (name []byte, value int) {
+	if s.Data[i] != '"' {
+		return nil, s.fail(wantName, i)
+	}
+	if name, i = s.unquote(i, &s.name); i < 0 {
+		return nil, Failed
+	}
+	return name, s.Colon(i)
+}
+
+// Colon returns the offset of the value that follows a name ending at i.
+func (s *Scanner) Colon(i int) int {
+	data := s.Data
+	if i+2 < len(data) && data[i] == ':' && data[i+1] == ' ' && data[i+2] > ' ' {
+		return i + 2
+	}
+	if i = space(data, i); i == len(data) || data[i] != ':' {
+		return s.fail(wantColon, i)
+	}
+	if i = space(data, i+1); i == len(data) {
+		return s.fail(wantValue, i)
+	}
+	return i
+}
+
+// space returns the first offset from i on that is not white space.
+func space(data []byte, i int) int {
+	if i < len(data) && data[i] > ' ' {
+		return i
+	}
+	return spaceRun(data, i)
+}
+
+func spaceRun(data []byte, i int) int {
+	for i < len(data) {
+		if c := data[i]; c > ' ' || c != '\n' && c != ' ' && c != '\t' && c != '\r' {
+			break
+		}
+		// Indentation is passed a word at a time.
+		for i++; i+8 <= len(data); i += 8 {
+			if w := word(data, i) ^ ' '*ones; w != 0 {
+				i += bits.TrailingZeros64(w) >> 3
+				break
+			}
+		}
+	}
+	return i
+}
+
+const (
+	ones  = 0x0101010101010101
+	highs = 0x8080808080808080
+)
+
+func word(data []byte, i int) uint64 { return binary.LittleEndian.Uint64(data[i : i+8]) }

@@ -1,0 +1,99 @@
+package strictjson
+
+import (
+	"encoding/json"
+	"reflect"
+
+	"github.com/packspec/packspec/internal/scan"
+)
+
+type member struct {
+	name   string
+	value  any
+	offset int
+}
+
+func (d *decoder) iface(p *plan, v reflect.Value, i int) int {
+	// As in encoding/json, a pointer already in the interface is decoded into.
+	// One that leads to another interface could lead back here.
+	if held := v.Elem(); held.Kind() == reflect.Pointer && !held.IsNil() && d.Data[i] != 'n' {
+		if k := held.Elem().Kind(); k != reflect.Interface && k != reflect.Pointer {
+			return d.value(planFor(held.Type().Elem()), held.Elem(), i)
+		}
+	}
+	if !p.holdsNull {
+		return d.unsupported(p, v, i)
+	}
+	value, end := d.anyValue(i)
+	if value == nil {
+		v.SetZero()
+	} else {
+		v.Set(reflect.ValueOf(value))
+	}
+	return end
+}
+
+func (d *decoder) anyValue(i int) (value any, end int) {
+	switch c := d.Data[i]; c {
+	case '"':
+		text, end := d.Text(i)
+		return d.keep(text, i), end
+	case '{':
+		return d.anyObject(i)
+	case '[':
+		return d.anyArray(i)
+	case 't', 'f':
+		return c == 't', d.Skip(i)
+	case 'n':
+		return nil, d.Skip(i)
+	}
+	if end, _ = d.Number(i); end < 0 {
+		return nil, end
+	}
+	return json.Number(d.keep(d.Data[i:end], i)), end
+}
+
+// Containers are gathered on a stack first, so that each is made at its final size.
+
+func (d *decoder) anyObject(i int) (any, int) {
+	base := len(d.members)
+	i, more := d.Open(i)
+	for n := 1; more; n++ {
+		name, value := d.Name(i)
+		if value < 0 {
+			return nil, scan.Failed
+		}
+		m := member{name: d.keep(name, i), offset: i}
+		m.value, i = d.anyValue(value)
+		d.members = append(d.members, m)
+		i, more = d.NextMember(i, n)
+	}
+	if i < 0 {
+		return nil, scan.Failed
+	}
+	members := d.members[base:]
+	object := make(map[string]any, len(members))
+	for n, m := range members {
+		if object[m.name] = m.value; len(object) == n {
+			return nil, d.Duplicate(m.offset)
+		}
+	}
+	clear(members)
+	d.members = d.members[:base]
+	return object, i
+}
+
+func (d *decoder) anyArray(i int) (any, int) {
+	base := len(d.values)
+	i, more := d.Open(i)
+	for n := 1; more; n++ {
+		value, end := d.anyValue(i)
+		d.values = append(d.values, value)
+		i, more = d.NextElement(end, n)
+	}
+	array := make([]any, len(d.values)-base)
+	copy(array, d.values[base:])
+	clear(d.values[base:])
+	d.values = d.values[:base]
+	return array, i
+}

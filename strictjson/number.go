@@ -1,0 +1,120 @@
+package strictjson
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"reflect"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/scan"
+)
+
+func startsNumber(c byte) bool { return c-'0' <= 9 || c == '-' }
+
+func (d *decoder) numberText(p *plan, v reflect.Value, i int) int {
+	if !startsNumber(d.Data[i]) {
+		return d.mismatch(p, i)
+	}
+	end, _ := d.Number(i)
+	if end >= 0 {
+		v.SetString(d.keep(d.Data[i:end], i))
+	}
+	return end
+}
+
+func (d *decoder) float(p *plan, v reflect.Value, i int) int {
+	if !startsNumber(d.Data[i]) {
+		return d.mismatch(p, i)
+	}
+	end, _ := d.Number(i)
+	if end < 0 {
+		return end
+	}
+	if f, ok := scan.Float(d.Data[i:end], p.typ.Bits()); ok {
+		v.SetFloat(f)
+	} else {
+		d.badNumber(ErrRange, i, end, fmt.Sprintf("a number that fits in %d bits", p.typ.Bits()))
+	}
+	return end
+}
+
+func (d *decoder) integer(p *plan, v reflect.Value, i int) int {
+	if !startsNumber(d.Data[i]) {
+		return d.mismatch(p, i)
+	}
+	end, plain := d.Number(i)
+	if end < 0 {
+		return end
+	}
+	digits, negative := d.Data[i:end], d.Data[i] == '-'
+	if negative {
+		digits = digits[1:]
+	}
+	if !plain {
+		var exp int64
+		switch digits, exp = scan.Decimal(digits); {
+		case len(digits) > 0 && exp < 0:
+			d.badNumber(ErrType, i, end, "an integer")
+			return end
+		case !d.opts.WholeFloats:
+			d.badNumber(ErrType, i, end, "an integer in plain digits")
+			return end
+		case len(digits) > 0:
+			digits = append(digits, bytes.Repeat([]byte{'0'}, int(min(exp, 20)))...)
+		}
+	}
+	n, ok := magnitude(digits)
+	if n == 0 && d.opts.WholeFloats {
+		negative = false
+	}
+	if !ok || !setInteger(v, n, negative) {
+		d.badNumber(ErrRange, i, end, integerRange(p.typ))
+	}
+	return end
+}
+
+// magnitude converts decimal digits, and reports whether they fit.
+func magnitude(digits []byte) (n uint64, ok bool) {
+	if len(digits) > 20 || len(digits) == 20 && string(digits) > "18446744073709551615" {
+		return 0, false
+	}
+	for _, c := range digits {
+		n = n*10 + uint64(c-'0')
+	}
+	return n, true
+}
+
+// setInteger stores n or -n in v, and reports whether it fits.
+func setInteger(v reflect.Value, n uint64, negative bool) bool {
+	if isUnsigned(v.Kind()) {
+		if negative || v.OverflowUint(n) {
+			return false
+		}
+		v.SetUint(n)
+		return true
+	}
+	signed, limit := int64(n), uint64(math.MaxInt64)
+	if negative {
+		signed, limit = -signed, limit+1
+	}
+	if n > limit || v.OverflowInt(signed) {
+		return false
+	}
+	v.SetInt(signed)
+	return true
+}
+
+func integerRange(t reflect.Type) string {
+	top := uint64(math.MaxUint64) >> (64 - t.Bits())
+	if isUnsigned(t.Kind()) {
+		return fmt.Sprintf("an integer from 0 to %d", top)
+	}
+	return fmt.Sprintf("an integer from -%d to %d", top/2+1, top/2)
+}
+
+func (d *decoder) badNumber(code packspec.Code, i, end int, want string) {
+	found := report.Clip(string(d.Data[i:min(end, i+200)]))
+	d.report(i, packspec.Problem{Code: code, Expected: want, Actual: found, Message: "expected " + want + ", found " + found})
+}

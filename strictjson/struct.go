@@ -1,0 +1,157 @@
+package strictjson
+
+import (
+	"bytes"
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/scan"
+)
+
+func (d *decoder) structure(p *plan, v reflect.Value, start int) int {
+	if d.Data[start] != '{' {
+		return d.mismatch(p, start)
+	}
+	fs := p.fields
+	var few [32]bool
+	seen := few[:]
+	if len(fs.list) > len(few) {
+		seen = make([]bool, len(fs.list))
+	}
+	unknown := d.OpenNames()
+	i, more := d.Open(start)
+	for n, next := 1, 0; more; n++ {
+		at, name, value := d.lookUp(fs, next, i)
+		switch {
+		case value < 0:
+			return scan.Failed
+		case at < 0:
+			if !d.Unique(&unknown, name, i) {
+				return scan.Failed
+			}
+			i = d.unknown(fs, v, name, i, value)
+		case seen[at]:
+			return d.Duplicate(i)
+		default:
+			seen[at], next = true, at+1
+			i = d.field(fs, &fs.list[at], v, value)
+		}
+		i, more = d.NextMember(i, n)
+	}
+	d.CloseNames(&unknown)
+	for _, at := range fs.required {
+		if !seen[at] && i >= 0 {
+			d.missing(start, &fs.list[at])
+		}
+	}
+	return i
+}
+
+// lookUp reads the member name at i. It returns the position of its field, or
+// else -1 and the name, and the offset of the value.
+func (d *decoder) lookUp(fs *fields, next, i int) (at int, name []byte, value int) {
+	// Members usually come in the order of the fields, with some left out.
+	rest := d.Data[i:]
+	for at = next; at < min(next+4, len(fs.list)); at++ {
+		q := fs.list[at].quoted
+		if len(q) <= len(rest) && rest[len(q)-1] == '"' && string(rest[:len(q)]) == q && d.Fits(len(q)) {
+			return at, nil, d.Colon(i + len(q))
+		}
+	}
+	name, value = d.Name(i)
+	if at, ok := fs.byName[string(name)]; ok {
+		return at, nil, value
+	}
+	return -1, name, value
+}
+
+func (d *decoder) field(fs *fields, f *field, parent reflect.Value, i int) (end int) {
+	v := parent.Field(f.index[0])
+	if len(f.index) > 1 {
+		if v = d.embedded(parent, f.index); !v.IsValid() {
+			return scan.Failed
+		}
+	}
+	switch null := d.Data[i] == 'n'; {
+	case !null && !f.inString:
+		end = f.plan.decode(d, f.plan, v, i)
+	case !null:
+		end = d.inString(f.plan, v, i)
+	case f.plan.holdsNull || d.opts.Null == NullReject || d.opts.Null == NullZero && !f.required:
+		end = d.null(f.plan, v, i)
+	default:
+		if end = d.Skip(i); f.required {
+			d.report(i, packspec.Problem{Code: ErrMissing, Expected: f.plan.expected(), Actual: "null", Message: "the member is required, and cannot be null"})
+		}
+	}
+	if fs.extra != nil && (f.omitEmpty || f.omitZero) && end >= 0 && f.omitted(v) {
+		return d.keepExtra(fs, parent, f.name, i, end)
+	}
+	return end
+}
+
+// embedded returns a field of an embedded struct, making the structs on the way.
+func (d *decoder) embedded(v reflect.Value, index []int) reflect.Value {
+	for _, i := range index {
+		if v.Kind() == reflect.Pointer {
+			if v.IsNil() {
+				if !v.CanSet() {
+					d.misuse = fmt.Errorf("strictjson: cannot set an embedded pointer to the unexported type %v", v.Type().Elem())
+					return reflect.Value{}
+				}
+				v.Set(reflect.New(v.Type().Elem()))
+			}
+			v = v.Elem()
+		}
+		v = v.Field(i)
+	}
+	return v
+}
+
+func (d *decoder) unknown(fs *fields, v reflect.Value, name []byte, i, value int) int {
+	if !d.opts.RejectUnknown && fs.extra == nil {
+		return d.Skip(value)
+	}
+	key := d.keep(name, i)
+	if d.opts.RejectUnknown && !d.full() {
+		p := packspec.Problem{
+			Code: ErrUnknown, Path: packspec.Path{}.Key(key), Expected: "a known member", Actual: key,
+			Message: "unknown member " + report.Quote(key),
+		}
+		for _, f := range fs.list {
+			if strings.EqualFold(f.name, strings.TrimSpace(key)) {
+				p.Message += fmt.Sprintf("; names must match exactly: did you mean %q?", f.name)
+			}
+		}
+		d.report(i, p)
+	}
+	end := d.Skip(value)
+	if end < 0 || fs.extra == nil {
+		return end
+	}
+	return d.keepExtra(fs, v, key, value, end)
+}
+
+func (d *decoder) keepExtra(fs *fields, v reflect.Value, name string, i, end int) int {
+	if v = d.embedded(v, fs.extra); !v.IsValid() {
+		return scan.Failed
+	}
+	extra := v.Addr().Interface().(*Extra)
+	if *extra == nil {
+		*extra = Extra{}
+	}
+	(*extra)[name] = bytes.Clone(d.Data[i:end])
+	return end
+}
+
+func (d *decoder) missing(object int, f *field) {
+	if !d.full() {
+		d.report(object, packspec.Problem{
+			Code: ErrMissing, Path: packspec.Path{}.Key(f.name), Expected: f.plan.expected(), Actual: "nothing",
+			Message: "the required member " + f.quoted + " is missing",
+		})
+	}
+}
