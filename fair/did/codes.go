@@ -1,0 +1,36 @@
+package did
+
+import "github.com/packspec/packspec"
+
+// The faults of a DID, a key or a document. Faults of the JSON itself keep the
+// codes of package strictjson.
+var (
+	ErrSyntax       = packspec.Code{Name: "did-syntax"}
+	ErrKey          = packspec.Code{Name: "key-syntax"} // in a document, a warning: the key is skipped
+	ErrNoRepository = packspec.Code{Name: "no-repository"}
+	ErrNoSigningKey = packspec.Code{Name: "no-signing-key"}
+	ErrIDMismatch   = packspec.Code{Name: "did-mismatch"} // a document or log is that of another DID
+)
+
+// The warnings about a document.
+var (
+	ErrKeyIDPrefix  = packspec.Code{Name: "key-id-prefix"}
+	ErrNoEd25519Key = packspec.Code{Name: "no-ed25519-key"}
+	ErrNullMember   = packspec.Code{Name: "null-member"}
+)
+
+// The reasons why a DID does not resolve.
+var (
+	ErrMethod      = packspec.Code{Name: "did-method-unsupported"}
+	ErrNotFound    = packspec.Code{Name: "did-not-found"}
+	ErrDeactivated = packspec.Code{Name: "did-deactivated"}
+)
+
+// The faults of a did:plc log.
+var (
+	ErrOperation          = packspec.Code{Name: "plc-operation"} // an operation is malformed
+	ErrOperationSignature = packspec.Code{Name: "plc-signature"} // no rotation key signed it
+	ErrChain              = packspec.Code{Name: "plc-chain"}     // it follows no live operation, or a tombstone
+	ErrRecovery           = packspec.Code{Name: "plc-recovery"}  // it displaces others without the right to
+	ErrLogEntry           = packspec.Code{Name: "plc-entry"}     // the directory's cid or nullified is wrong
+)
