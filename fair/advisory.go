@@ -1,0 +1,79 @@
+package fair
+
+import (
+	"slices"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/strictjson"
+)
+
+// An Advisory describes a vulnerability that its release fixes.
+type Advisory struct {
+	Severity         string           `json:"severity,omitempty"` // "low", "medium", "high" or "critical"
+	Summary          string           `json:"summary,omitempty"`
+	Identifiers      []Identifier     `json:"identifiers,omitzero"`
+	AffectedVersions Constraint       `json:"affected-versions,omitempty"`
+	URL              string           `json:"url,omitempty"`
+	Extra            strictjson.Extra `json:"-"`
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (a Advisory) MarshalJSON() ([]byte, error) { return strictjson.Marshal(a) }
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (a *Advisory) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, a) }
+
+// An Identifier names a vulnerability in some database.
+type Identifier struct {
+	Type  string           `json:"type,omitempty"` // such as "CVE"
+	Value string           `json:"value,omitempty"`
+	Extra strictjson.Extra `json:"-"`
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (id Identifier) MarshalJSON() ([]byte, error) { return strictjson.Marshal(id) }
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (id *Identifier) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, id) }
+
+// Advisories returns the advisories of usable releases that affect version v.
+// One that gives no valid range is taken to affect all versions before its release.
+func (m *Metadata) Advisories(v Version) []Advisory {
+	var found []Advisory
+	for i := range m.Releases {
+		r := &m.Releases[i]
+		if len(r.Advisories) == 0 || r.Err() != nil {
+			continue
+		}
+		for _, a := range r.Advisories {
+			if a.AffectedVersions.Allows(v) || a.AffectedVersions.Validate() != nil && v.Compare(r.Version) < 0 {
+				found = append(found, a)
+			}
+		}
+	}
+	return found
+}
+
+// check only warns a reader: a flawed advisory must not withhold the fix.
+func (a Advisory) check(c *checker, at packspec.Path) {
+	if !slices.Contains([]string{"low", "medium", "high", "critical"}, a.Severity) {
+		c.tolerate(ErrAdvisory, at.Key("severity"), "the severity must be low, medium, high or critical, not %s", report.Quote(a.Severity))
+	}
+	if a.Summary == "" {
+		c.tolerate(ErrAdvisory, at.Key("summary"), "an advisory must have a summary")
+	}
+	for i, id := range a.Identifiers {
+		if id.Type == "" || id.Value == "" {
+			c.tolerate(ErrAdvisory, at.Key("identifiers").Index(i), "an identifier must have a type and a value")
+		}
+	}
+	const affected = "affected-versions"
+	if present(a.Extra, affected, string(a.AffectedVersions)) {
+		if _, err := a.AffectedVersions.parse(); err != nil {
+			c.tolerate(ErrConstraint, at.Key(affected), "%v", err)
+		}
+	}
+	c.notNull(at, a.Extra, optional{"identifiers", a.Identifiers != nil}, optional{affected, a.AffectedVersions != ""})
+	c.formatted(at, a.Extra, "url", a.URL, urlFormat)
+}

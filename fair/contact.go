@@ -1,0 +1,55 @@
+package fair
+
+import (
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/strictjson"
+)
+
+// A Person is an author of a package or a maintainer of a repository.
+type Person struct {
+	Name  string           `json:"name,omitempty"`
+	URL   string           `json:"url,omitempty"`
+	Email string           `json:"email,omitempty"`
+	Extra strictjson.Extra `json:"-"`
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (p Person) MarshalJSON() ([]byte, error) { return strictjson.Marshal(p) }
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (p *Person) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, p) }
+
+func checkPeople(c *checker, at packspec.Path, people []Person) {
+	for i, p := range people {
+		at := at.Index(i)
+		if c.require(at, p.Extra, "name", p.Name) && p.Name == "" {
+			c.tolerate(ErrEmptyString, at.Key("name"), "the name is empty")
+		}
+		c.formatted(at, p.Extra, "url", p.URL, urlFormat)
+		c.formatted(at, p.Extra, "email", p.Email, emailFormat)
+	}
+}
+
+// A Contact is a place to report a security problem.
+type Contact struct {
+	URL   string           `json:"url,omitempty"`
+	Email string           `json:"email,omitempty"`
+	Extra strictjson.Extra `json:"-"`
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (s Contact) MarshalJSON() ([]byte, error) { return strictjson.Marshal(s) }
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (s *Contact) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, s) }
+
+func checkContacts(c *checker, at packspec.Path, contacts []Contact) {
+	for i, s := range contacts {
+		at := at.Index(i)
+		if s.URL == "" && s.Email == "" {
+			c.advise(ErrNoAddress, at, "the security contact has neither a url nor an email")
+		}
+		c.formatted(at, s.Extra, "url", s.URL, urlFormat)
+		c.formatted(at, s.Extra, "email", s.Email, emailFormat)
+	}
+}
