@@ -36,20 +36,17 @@ func Ed25519Public(data []byte) (ed25519.PublicKey, error) {
 // Ed25519Private reads what [Private] reads, or a raw seed with or without its
 // public key after it: bare, or in hex, base64 or PEM.
 func Ed25519Private(data []byte) (ed25519.PrivateKey, error) {
+	if isPair(data) {
+		return bytes.Clone(data), nil
+	}
 	body, label := raw(data, ed25519.SeedSize)
 	switch {
 	case strings.Contains(label, "PUBLIC"):
 		return nil, errPublicForPrivate
 	case len(body) == ed25519.SeedSize:
 		return ed25519.NewKeyFromSeed(body), nil
-	}
-	// Text of 64 characters, such as PKCS #8 in base64, is not a raw pair.
-	for _, pair := range [][]byte{data, body} {
-		if len(pair) == ed25519.PrivateKeySize {
-			if key := ed25519.NewKeyFromSeed(pair[:ed25519.SeedSize]); bytes.Equal(key, pair) {
-				return key, nil
-			}
-		}
+	case isPair(body):
+		return body, nil
 	}
 	signer, err := Private(data)
 	if err != nil {
@@ -65,13 +62,15 @@ func Ed25519Private(data []byte) (ed25519.PrivateKey, error) {
 	return key, nil
 }
 
+// isPair reports whether b is a seed followed by its public key.
+func isPair(b []byte) bool {
+	return len(b) == ed25519.PrivateKeySize && bytes.Equal(ed25519.NewKeyFromSeed(b[:ed25519.SeedSize]), b)
+}
+
 // raw returns the bytes in a key file, taking a file of the given size as bare.
 func raw(data []byte, size int) (body []byte, label string) {
 	if len(data) == size {
 		return bytes.Clone(data), ""
-	}
-	if body, err := hex.DecodeString(string(Text(data))); err == nil {
-		return body, ""
 	}
 	body, label, _ = unwrap(data)
 	return body, label

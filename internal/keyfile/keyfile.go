@@ -7,6 +7,7 @@ import (
 	"crypto"
 	"crypto/x509"
 	"encoding/base64"
+	"encoding/hex"
 	"encoding/pem"
 	"errors"
 	"strings"
@@ -74,7 +75,7 @@ func private(der []byte) crypto.Signer {
 	return nil
 }
 
-// unwrap returns the bytes inside PEM or base64, or else data itself, and the
+// unwrap returns the bytes inside PEM, hex or base64, or else data itself, and the
 // label of the PEM block.
 func unwrap(data []byte) (body []byte, label string, err error) {
 	text := string(Text(data))
@@ -86,8 +87,11 @@ func unwrap(data []byte) (body []byte, label string, err error) {
 	case strings.Contains(text, "-----BEGIN"):
 		return unwrapPEM(text)
 	}
-	line := strings.TrimRight(strings.Join(strings.Fields(text), ""), "=")
-	if body, err := base64.RawStdEncoding.DecodeString(line); err == nil {
+	line := strings.Join(strings.Fields(text), "")
+	if body, err := hex.DecodeString(line); err == nil {
+		return body, "", nil
+	}
+	if body, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(line, "=")); err == nil {
 		return body, "", nil
 	}
 	return data, "", nil
