@@ -1,0 +1,65 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+
+	"github.com/packspec/packspec/examples/internal/cli"
+	"github.com/packspec/packspec/sdf"
+	"github.com/packspec/packspec/strictjson"
+)
+
+const unknownIssuer = "Unknown issuer"
+
+// load makes a document of a data file and a schema file.
+func load(ctx context.Context, dataFile, schemaFile string) (sdf.Document, error) {
+	data, err := readJSON(dataFile)
+	if err != nil {
+		return sdf.Document{}, err
+	}
+	text, err := readJSON(schemaFile)
+	if err != nil {
+		return sdf.Document{}, err
+	}
+	schema, err := sdf.CompileSchema(ctx, text)
+	if err != nil {
+		return sdf.Document{}, cli.InFile(schemaFile, err)
+	}
+	return sdf.Document{Meta: metaFrom(data), Data: data, Schema: schema}, nil
+}
+
+// readJSON reads a file in any of the Unicode forms that editors and shells save.
+func readJSON(name string) ([]byte, error) {
+	saved, err := cli.ReadFile(name, sdf.DefaultMaxEntrySize)
+	if err != nil {
+		return nil, err
+	}
+	text, _, err := strictjson.ToUTF8(saved)
+	return text, cli.InFile(name, err)
+}
+
+// metaFrom takes what it can from the members that invoices usually have.
+// Faults in the data are left for the writer to report.
+func metaFrom(data []byte) sdf.Meta {
+	var top map[string]json.RawMessage
+	if strictjson.Unmarshal(data, &top) != nil {
+		return sdf.Meta{}
+	}
+	return sdf.Meta{
+		Issuer:       cmp.Or(nameIn(top["issuer"]), nameIn(top["seller"]), nameIn(top["supplier"])),
+		Recipient:    cmp.Or(nameIn(top["recipient"]), nameIn(top["buyer"]), nameIn(top["customer"])),
+		DocumentType: nameIn(top["document_type"]),
+	}
+}
+
+// nameIn returns a value that is a string, or else its member "name" if that is one.
+func nameIn(value json.RawMessage) string {
+	var party struct {
+		Name string `json:"name"`
+	}
+	if strictjson.Unmarshal(value, &party.Name) != nil && strictjson.Unmarshal(value, &party) != nil {
+		return ""
+	}
+	return party.Name
+}
