@@ -43,16 +43,29 @@ func (s *Scanner) Unique(n *Names, name []byte, offset int) bool {
 		return s.uniqueAmongMany(n, name, offset)
 	}
 	h := sample(name)
-	bit := uint64(1) << (h >> 58)
-	if n.filter&bit != 0 {
+	if !s.surelyNew(n, h) {
 		for _, k := range s.keys[n.base:] {
 			if k.hash == h && s.repeats(k, name, offset) {
 				return false
 			}
 		}
 	}
-	n.filter |= bit
 	s.keys = append(s.keys, key{h, offset})
+	return true
+}
+
+// surelyNew reports whether no name in a small set has the hash h, and notes h
+// in the filter.
+func (s *Scanner) surelyNew(n *Names, h uint64) bool {
+	bit := uint64(1) << (h >> 58)
+	if n.filter&bit != 0 {
+		for _, k := range s.keys[n.base:] {
+			if k.hash == h {
+				return false
+			}
+		}
+	}
+	n.filter |= bit
 	return true
 }
 

@@ -48,12 +48,17 @@ type Scanner struct {
 	keys       []key      // the names of all open objects
 	tables     [][]uint32 // hash tables for the open objects with many names
 	openTables int
+	leads      *leads
 }
 
 // Start begins a document and returns the offset of its value.
 func (s *Scanner) Start(data []byte, l Limits) int {
 	s.Data, s.limits = data, l.Resolve()
 	s.depth, s.fault, s.keys, s.openTables = 0, fault{}, s.keys[:0], 0
+	if s.leads == nil {
+		s.leads = new(leads)
+	}
+	s.leads.reset(len(data), s.limits.Members)
 	if len(data) > s.limits.Size {
 		return s.fail(tooLarge, 0)
 	}
@@ -82,55 +87,6 @@ func (s *Scanner) Release() {
 	if cap(s.text)+cap(s.name) > 1<<20 || cap(s.keys) > 1<<17 {
 		*s = Scanner{}
 	}
-}
-
-// Skip checks the value at i without decoding it.
-func (s *Scanner) Skip(i int) int {
-	switch s.Data[i] {
-	case '"':
-		return s.skipString(i)
-	case '{':
-		return s.skipObject(i)
-	case '[':
-		return s.skipArray(i)
-	case 't':
-		return s.literal(i, "true")
-	case 'f':
-		return s.literal(i, "false")
-	case 'n':
-		return s.literal(i, "null")
-	}
-	end, _ := s.Number(i)
-	return end
-}
-
-func (s *Scanner) literal(i int, word string) int {
-	if end := i + len(word); end <= len(s.Data) && string(s.Data[i:end]) == word {
-		return end
-	}
-	return s.fail(wantValue, i)
-}
-
-func (s *Scanner) skipArray(i int) int {
-	i, more := s.Open(i)
-	for n := 1; more; n++ {
-		i, more = s.NextElement(s.Skip(i), n)
-	}
-	return i
-}
-
-func (s *Scanner) skipObject(i int) int {
-	names := s.OpenNames()
-	i, more := s.Open(i)
-	for n := 1; more; n++ {
-		name, value := s.Name(i)
-		if value < 0 || !s.Unique(&names, name, i) {
-			return Failed
-		}
-		i, more = s.NextMember(s.Skip(value), n)
-	}
-	s.CloseNames(&names)
-	return i
 }
 
 // Open enters the object or array at i. It returns the offset of the first
@@ -220,6 +176,9 @@ func space(data []byte, i int) int {
 	return spaceRun(data, i)
 }
 
+// spaceRun is kept out of line so that space can be inlined.
+//
+//go:noinline
 func spaceRun(data []byte, i int) int {
 	for i < len(data) {
 		if c := data[i]; c > ' ' || c != '\n' && c != ' ' && c != '\t' && c != '\r' {

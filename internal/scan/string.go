@@ -17,13 +17,18 @@ func special(w uint64) uint64 {
 // PlainRun returns the first offset from i on that holds a quote, a backslash,
 // a control character or a byte that is not ASCII.
 func PlainRun(data []byte, i int) int {
+	for i = plainWords(data, i); i < len(data) && special(uint64(data[i]))&0x80 == 0; i++ {
+	}
+	return i
+}
+
+// plainWords is PlainRun, except that it may stop early in the last seven bytes
+// of data. It is small enough to be inlined.
+func plainWords(data []byte, i int) int {
 	for ; i+8 <= len(data); i += 8 {
 		if m := special(word(data, i)); m != 0 {
 			return i + bits.TrailingZeros64(m)>>3
 		}
-	}
-	for i < len(data) && special(uint64(data[i]))&0x80 == 0 {
-		i++
 	}
 	return i
 }
@@ -31,10 +36,10 @@ func PlainRun(data []byte, i int) int {
 // Text reads the string at i. Its text is valid until the next call.
 func (s *Scanner) Text(i int) (text []byte, end int) { return s.unquote(i, &s.text) }
 
-// Plain returns the offset after the string at i if that string is ASCII
-// without escapes and within the limit, and otherwise 0.
+// Plain is a shortcut for a string at i that is ASCII without escapes, and within
+// the limit. It returns the offset after the string, or 0 if it cannot vouch for it.
 func (s *Scanner) Plain(i int) int {
-	j := PlainRun(s.Data, i+1)
+	j := plainWords(s.Data, i+1)
 	if j < len(s.Data) && s.Data[j] == '"' && j-i-1 <= s.limits.String {
 		return j + 1
 	}
@@ -47,7 +52,7 @@ func (s *Scanner) unquote(quote int, buf *[]byte) (text []byte, end int) {
 	data := s.Data
 	from := quote + 1 // the start of what is not yet in text
 	for i := from; ; {
-		if i = PlainRun(data, i); i == len(data) {
+		if i = plainWords(data, i); i == len(data) {
 			return nil, s.fail(openString, quote)
 		}
 		switch c := data[i]; {
@@ -67,26 +72,29 @@ func (s *Scanner) unquote(quote int, buf *[]byte) (text []byte, end int) {
 				text = (*buf)[:0]
 			}
 			text = append(text, data[from:i]...)
-			var r rune
-			if r, i = s.escape(i); i < 0 {
-				return nil, Failed
+			if i+1 < len(data) && unescaped[data[i+1]] != 0 {
+				text, i = append(text, unescaped[data[i+1]]), i+2
+			} else {
+				var r rune
+				if r, i = s.unicodeEscape(i); i < 0 {
+					return nil, Failed
+				}
+				text = utf8.AppendRune(text, r)
 			}
-			if len(text) > s.limits.String {
-				return nil, s.fail(tooLong, quote)
-			}
-			text, from = utf8.AppendRune(text, r), i
+			from = i
 		default:
-			if i = s.multibyte(i); i < 0 {
+			if i = s.characters(i); i < 0 {
 				return nil, Failed
 			}
 		}
 	}
 }
 
-func (s *Scanner) skipString(quote int) int {
+// skipString checks the string at quote, going on from i.
+func (s *Scanner) skipString(quote, i int) int {
 	data := s.Data
-	for i := quote + 1; i >= 0; {
-		if i = PlainRun(data, i); i == len(data) {
+	for i >= 0 {
+		if i = plainWords(data, i); i == len(data) {
 			return s.fail(openString, quote)
 		}
 		switch data[i] {
@@ -100,20 +108,22 @@ func (s *Scanner) skipString(quote int) int {
 			if i+1 < len(data) && unescaped[data[i+1]] != 0 {
 				i += 2
 			} else {
-				_, i = s.escape(i)
+				_, i = s.unicodeEscape(i)
 			}
 		default:
-			i = s.multibyte(i)
+			i = s.characters(i)
 		}
 	}
 	return Failed
 }
 
-// multibyte passes a run of characters outside ASCII.
-func (s *Scanner) multibyte(i int) int {
+// characters passes one ASCII character of a string, or a run of others.
+func (s *Scanner) characters(i int) int {
 	data := s.Data
 	if data[i] < ' ' {
 		return s.fail(control, i)
+	} else if data[i] < utf8.RuneSelf {
+		return i + 1
 	}
 	for i < len(data) && data[i] >= utf8.RuneSelf {
 		if c := data[i]; c-0xC2 < 0xE0-0xC2 && i+1 < len(data) && data[i+1]&0xC0 == 0x80 {
@@ -131,12 +141,9 @@ func (s *Scanner) multibyte(i int) int {
 
 var unescaped = [256]byte{'"': '"', '\\': '\\', '/': '/', 'b': '\b', 'f': '\f', 'n': '\n', 'r': '\r', 't': '\t'}
 
-// escape reads the escape at i, or the two that make a surrogate pair.
-func (s *Scanner) escape(i int) (r rune, end int) {
+// unicodeEscape reads the \uXXXX at i, or the two that make a surrogate pair.
+func (s *Scanner) unicodeEscape(i int) (r rune, end int) {
 	data := s.Data
-	if i+1 < len(data) && unescaped[data[i+1]] != 0 {
-		return rune(unescaped[data[i+1]]), i + 2
-	}
 	if r = codeUnit(data, i); r < 0 {
 		return 0, s.fail(badEscape, i)
 	}

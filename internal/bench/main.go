@@ -1,0 +1,68 @@
+// Command bench compares the speed of packspec with that of its peers, and
+// prints the tables of docs/performance.md:
+//
+//	go run -C internal/bench .
+//
+// It is a module of its own, so that users of packspec never download the peers.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"regexp"
+	"runtime"
+	"runtime/pprof"
+	"time"
+)
+
+func main() {
+	log.SetFlags(0)
+	corpus := flag.String("corpus", "../../../shared/corpus", "`folder` of real inputs; where it is absent, inputs of the same shape are generated")
+	only := flag.String("run", "", "measure only the rows that match this `regexp`")
+	rounds := flag.Int("rounds", 15, "turns that each contender gets")
+	turn := flag.Duration("turn", 60*time.Millisecond, "length of a turn")
+	profile := flag.String("cpuprofile", "", "profile our side of the rows into `file`, and print no table")
+	flag.Parse()
+	pattern, err := regexp.Compile(*only)
+	if err != nil {
+		log.Fatal(err)
+	}
+	t := timer{rounds: *rounds, turn: *turn}
+	in := inputs{corpus: *corpus}
+	if *profile != "" {
+		f := must(os.Create(*profile))
+		check(pprof.StartCPUProfile(f))
+		for _, r := range matching(rows(in), pattern) {
+			t.measure(r.prepare()[:1])
+		}
+		pprof.StopCPUProfile()
+		check(f.Close())
+		return
+	}
+	fmt.Printf("%s %s/%s, %d cores; inputs: %s\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), in.origin())
+	t.printRatios(matching(rows(in), pattern))
+}
+
+func rows(in inputs) []row { return jsonRows(in) }
+
+func matching(all []row, pattern *regexp.Regexp) (kept []row) {
+	for _, r := range all {
+		if pattern.MatchString(r.name) {
+			kept = append(kept, r)
+		}
+	}
+	return kept
+}
+
+func check(err error) {
+	if err != nil {
+		log.Panic(err)
+	}
+}
+
+func must[T any](v T, err error) T {
+	check(err)
+	return v
+}
