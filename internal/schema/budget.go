@@ -13,7 +13,6 @@ const (
 	visitSteps   = 4   // applying a subschema to a value
 	lookupSteps  = 3   // finding a key in a map
 	insertSteps  = 20  // adding a key to a map
-	engineSteps  = 100 // a call to jsonschema-go
 	problemSteps = 200 // wording a violation
 	bytesPerStep = 8
 

@@ -112,7 +112,7 @@ func (w *walker) hint(alternatives []*node, v value) string {
 			return ""
 		}
 		trial := newWalker(w.doc, newBudget(w.ctx, w.hintSteps))
-		trial.scope, trial.hintSteps = slices.Clip(w.scope), 0
+		trial.scope = slices.Clip(w.scope)
 		trial.visit(a, v, nil)
 		w.hintSteps -= trial.spent + problemSteps + int64(len(w.scope))
 		problems := trial.problems.Problems()

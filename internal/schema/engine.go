@@ -6,9 +6,15 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 )
 
-// maxEngineChoices is the longest enum for jsonschema-go, which searches it
-// from the start for each value.
-const maxEngineChoices = 16
+// What jsonschema-go is given. It counts no steps, searches an enum from the
+// start, and prints both enum and value when it refuses, so these bound its work.
+// The walker gives the same verdicts on the rest.
+const (
+	maxEngineChoices = 16     // strings in an enum
+	maxEngineChoice  = 64     // bytes in one of them
+	maxEngineText    = 1024   // bytes in a value
+	maxEngineCalls   = 20_000 // values in one validation
+)
 
 // An engine is the enum, bounds and lengths of one subschema, compiled by
 // jsonschema-go. It never holds a reference or a subschema: on those,
@@ -29,8 +35,7 @@ func newEngine(n *node, doc *document, v value) *engine {
 			return nil
 		}
 		for _, item := range doc.items(list) {
-			// A failure prints the whole list, which must stay cheap.
-			if len(doc.scalar(item)) > 64 {
+			if len(doc.scalar(item)) > maxEngineChoice {
 				return nil
 			}
 			s.Enum = append(s.Enum, doc.scalar(item))
@@ -65,29 +70,22 @@ func newEngine(n *node, doc *document, v value) *engine {
 	return &engine{resolved}
 }
 
-// accepts reports whether jsonschema-go passes the value. False means only
+// engineAccepts reports whether jsonschema-go passes the value. False means only
 // that the walker must look: the engine cannot take every value, and when it
-// refuses one it names just one keyword, in prose.
-func (e *engine) accepts(doc *document, v value, b *budget) bool {
-	if e == nil || doc.kind(v)&(kindString|kindNumber) == 0 {
+// refuses one it names just one keyword, in prose. It is left out of probes,
+// where refusals are routine and that prose would be most of the work.
+func (w *walker) engineAccepts(e *engine, v value) bool {
+	if e == nil || w.probing || w.engineCalls == 0 || w.doc.kind(v)&(kindString|kindNumber) == 0 {
 		return false
 	}
-	// The engine copies a string that it refuses into its message.
-	text := doc.scalar(v)
-	if !b.spend(engineSteps + len(text)) {
+	text := w.doc.scalar(v)
+	if len(text) > maxEngineText {
 		return false
 	}
-	var instance any = text
-	if doc.kind(v) == kindNumber {
-		f, err := strconv.ParseFloat(text, 64)
-		if err != nil || !b.decimal(text).fitsFloat() {
-			return false
-		}
-		instance = f
+	w.engineCalls--
+	if w.doc.kind(v) == kindString {
+		return e.resolved.Validate(text) == nil
 	}
-	if e.resolved.Validate(instance) != nil {
-		b.spend(5 * engineSteps)
-		return false
-	}
-	return true
+	f, err := strconv.ParseFloat(text, 64)
+	return err == nil && w.decimal(text).fitsFloat() && e.resolved.Validate(f) == nil
 }

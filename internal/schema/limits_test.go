@@ -59,6 +59,8 @@ func TestCostlySchemas(t *testing.T) {
 		{"doubling over the data", `{"allOf":[{"items":{"$ref":"#"}},{"items":{"$ref":"#"}}]}`, nestedArrays(40), schema.ErrTooCostly},
 		{"dynamic loop", `{"$dynamicAnchor":"a","$dynamicRef":"#a"}`, `1`, schema.ErrTooCostly},
 		{"long enum", `{"items":{"enum":[` + repeat(10_000, `#`) + `]}}`, `[` + repeat(10_000, `9999`) + `]`, nil},
+		{"a code list as oneOf", `{"items":{"oneOf":[` + repeat(250, `{"enum":["c#"]}`) + `]}}`, `[` + repeat(5000, `"c7"`) + `]`, nil},
+		{"one fault after many values", `{"items":{"minimum":0}}`, `[` + repeat(30_000, `#`) + `,-1]`, schema.ErrMismatch},
 		{"huge exponents", `{"items":{"multipleOf":7,"minimum":1}}`, `[` + repeat(200, `7e999999`) + `]`, nil},
 		{"long digits", `{"multipleOf":7}`, strings.Repeat("7", 1_000_000), schema.ErrTooCostly},
 		{"nested repeats", `{"pattern":"^(a+)+$"}`, letters, schema.ErrMismatch},

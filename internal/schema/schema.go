@@ -105,6 +105,7 @@ func (s *Schema) Validate(ctx context.Context, data []byte) error {
 		return err
 	}
 	w := newWalker(doc, newBudget(ctx, cmp.Or(s.maxSteps, stepsFor(doc))))
+	w.hintSteps, w.engineCalls = hintSteps, maxEngineCalls
 	w.visit(s.root, root, nil)
 	_, err = outcome(data, w.budget, &w.problems)
 	return err

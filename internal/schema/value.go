@@ -16,7 +16,7 @@ func (w *walker) checkValue(n *node, v value) {
 		return
 	}
 	k := w.doc.kind(v)
-	if !n.engine.accepts(w.doc, v, w.budget) {
+	if !w.engineAccepts(n.engine, v) {
 		w.checkChoices(n.enum, v)
 		if k == kindNumber && n.bounds != nil {
 			w.checkBounds(n.bounds, v)

@@ -31,8 +31,9 @@ type walker struct {
 	problems report.List
 	reported map[violation]bool
 
-	// hintSteps is what is left for explaining failed alternatives.
-	hintSteps int64
+	// What is left for explaining failed alternatives, and for jsonschema-go.
+	hintSteps   int64
+	engineCalls int
 }
 
 // A turn leads to an item, or to a member if index is negative.
@@ -64,7 +65,7 @@ func (m marks) add(other marks) {
 }
 
 func newWalker(doc *document, b *budget) *walker {
-	w := &walker{budget: b, doc: doc, hintSteps: hintSteps}
+	w := &walker{budget: b, doc: doc}
 	w.matcher.Spend, b.where = b.spend, w.path
 	return w
 }
