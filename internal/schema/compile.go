@@ -156,7 +156,7 @@ func (c *compiler) regexp(source string, at *place, keyword string) *pattern.Pat
 			c.opts.MaxPatternSize, pattern.MaxDepth)
 	case err != nil:
 		// A faulty pattern takes no room, but may have expanded many properties.
-		c.spend(5000 * strings.Count(strings.ToLower(source), `\p`))
+		c.spend(20_000 * min(strings.Count(strings.ToLower(source), `\p`), 10_000))
 		c.invalid(at, keyword, "a regular expression", "%s is not an ECMA-262 regular expression: %v", report.Quote(source), err)
 	default:
 		c.patterns[source] = p

@@ -189,7 +189,9 @@ func (w *walker) add(p packspec.Problem) {
 		p.Message = "the member's name " + p.Message
 	}
 	p.Code = ErrMismatch
-	w.spend(visitSteps * len(p.Path))
+	for _, step := range p.Path {
+		w.spendOn(step.Key, insertSteps) // for locating it
+	}
 	w.problems.Add(p)
 }
 
