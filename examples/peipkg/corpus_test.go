@@ -78,9 +78,9 @@ func TestCorpusPackages(t *testing.T) {
 			continue
 		}
 		want := c.Result
-		parts := []string{": " + want.Name + " "}
-		if want.Version != "" { // the variants give only the name
-			parts = []string{want.String(), fmt.Sprintf(" %d bytes", want.SizeInstalled)}
+		parts := []string{": " + want.String()}
+		if want.Architecture != "" { // the variants give only the name and version
+			parts = append(parts, fmt.Sprintf(" %d bytes", want.SizeInstalled))
 		}
 		if slices.ContainsFunc(parts, func(part string) bool { return !strings.Contains(stdout, part) }) || strings.Contains(stdout, "signed by") != want.Signed {
 			t.Errorf("%s: printed %s", c.File, stdout)
