@@ -26,6 +26,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 
@@ -149,6 +150,17 @@ func Into(ctx context.Context, dir string, opts Options, fill func(*Tree) error)
 		return err
 	}
 	return t.restrictDirectories(dir)
+}
+
+// Check is a dry run of [Into] for a writer of archives: it applies the rules for
+// names and links, but no limits, and touches no disk and reads no file's content.
+func Check(ctx context.Context, recode func(*packspec.Problem), fill func(*Tree) error) error {
+	opts := Options{MaxBytes: math.MaxInt64, MaxEntries: math.MaxInt, Recode: recode}
+	t := &Tree{ctx: ctx, opts: opts, top: &node{kind: directory}}
+	if err := fill(t); err != nil {
+		return err
+	}
+	return t.finishLinks(nil)
 }
 
 // build makes the directory staged and has fill populate it. No handle into it

@@ -107,6 +107,9 @@ func (t *Tree) finishLinks(dest *os.Root) error {
 		if runtime.GOOS == "windows" && CheckPath(path.Join(n.parent.path(), n.target)) != nil {
 			return t.escapes(n.path(), n)
 		}
+		if t.dry() {
+			continue
+		}
 		dir, err := t.enter(n.parent)
 		if err != nil {
 			return err

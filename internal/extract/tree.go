@@ -18,12 +18,12 @@ import (
 // A Tree is a directory being filled. Missing parents are made with mode 0755.
 // A file or link takes the place of an earlier one of the same name, as in tar.
 //
-// A Tree is valid only during the call that [Into] makes, is not safe for
-// concurrent use, and must be given up after an error.
+// A Tree is valid only during the call that [Into] or [Check] makes, is not safe
+// for concurrent use, and must be given up after an error.
 type Tree struct {
 	ctx  context.Context
 	opts Options
-	root *os.Root // the staged tree
+	root *os.Root // the staged tree; nil in a dry run
 	top  *node
 
 	links      []*node // symbolic links, which reach the disk last
@@ -36,6 +36,8 @@ type Tree struct {
 	cwdRoot *os.Root
 	buf     []byte
 }
+
+func (t *Tree) dry() bool { return t.root == nil }
 
 type kind uint8
 
@@ -78,11 +80,13 @@ func (t *Tree) File(name string, mode fs.FileMode, r io.Reader) error {
 	if err != nil {
 		return err
 	}
+	if n.kind = regular; t.dry() {
+		return nil
+	}
 	f, err := dir.OpenFile(n.name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return t.createError(name, err)
 	}
-	n.kind = regular
 	err = t.copy(f, name, r)
 	if err == nil {
 		err = f.Chmod(mode.Perm())
@@ -153,7 +157,7 @@ func (t *Tree) Dir(name string, mode fs.FileMode) error {
 		t.restricted = append(t.restricted, n)
 	}
 	dir, err := t.enter(n.parent)
-	if err != nil {
+	if err != nil || t.dry() {
 		return err
 	}
 	return dir.Chmod(n.name, n.mode|0o700)
@@ -197,7 +201,9 @@ func (t *Tree) Link(name, oldname string) error {
 	if err != nil {
 		return err
 	}
-	n.kind = regular
+	if n.kind = regular; t.dry() {
+		return nil
+	}
 	return t.createError(name, t.root.Link(old.path(), n.path()))
 }
 
@@ -241,7 +247,7 @@ func (t *Tree) place(name string) (*node, *os.Root, error) {
 		return nil, nil, err
 	}
 	dir, err := t.enter(n.parent)
-	if err == nil && n.kind == regular {
+	if err == nil && n.kind == regular && !t.dry() {
 		err = dir.Remove(n.name)
 	}
 	n.kind, n.target = absent, ""
@@ -262,18 +268,18 @@ func (t *Tree) makeDirectory(n *node, entry string) error {
 	if err := t.count(entry); err != nil {
 		return err
 	}
+	n.kind = directory
 	dir, err := t.enter(n.parent)
-	if err != nil {
+	if err != nil || t.dry() {
 		return err
 	}
-	n.kind = directory
 	return t.createError(entry, dir.Mkdir(n.name, 0o755))
 }
 
 // enter opens the directory n. Archives list a directory's files together, so
 // keeping the last one open spares a walk from the top for each.
 func (t *Tree) enter(n *node) (*os.Root, error) {
-	if n == t.top {
+	if n == t.top || t.dry() {
 		return t.root, nil
 	}
 	if n == t.cwd {
