@@ -1,0 +1,315 @@
+package pspf
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/keyfile"
+	"github.com/packspec/packspec/internal/report"
+)
+
+// MetadataEntry is the Entry of a problem that lies in a package's metadata.
+// Its line and column are those of [Reader.RawMetadata].
+const MetadataEntry = "metadata"
+
+// A Reader is an open package. Its fields must not be changed.
+//
+// Opening proves only that the metadata was signed with the key that the file
+// itself carries. Call [Reader.Verify] with a key before trusting any of it.
+type Reader struct {
+	Index Index
+
+	// Profile says which of Metadata and Flavor is set.
+	Profile  Profile
+	Metadata *Metadata
+	Flavor   *FlavorMetadata
+
+	// RawMetadata is the JSON exactly as it was signed.
+	RawMetadata []byte
+
+	// Slots has one element for each slot of the metadata, in the same order.
+	Slots []*StoredSlot
+
+	file     io.ReaderAt
+	opts     Options
+	warnings packspec.Problems
+}
+
+// A ReadCloser is a [Reader] on a file that must be closed.
+type ReadCloser struct {
+	Reader
+	f *os.File
+}
+
+// Close closes the file.
+func (rc *ReadCloser) Close() error { return rc.f.Close() }
+
+// OpenReader opens the named file as [NewReader] does.
+func OpenReader(name string) (*ReadCloser, error) { return Options{}.OpenReader(name) }
+
+// NewReader opens the package that fills the size bytes of r. It checks the
+// trailer, the layout, the metadata's digest and signature, and then the
+// metadata's rules. It reads no slot.
+//
+// The profile is flavor if the root has "format": "PSPF/2025", else FEP-0002.
+func NewReader(r io.ReaderAt, size int64) (*Reader, error) { return Options{}.NewReader(r, size) }
+
+// OpenReader is like the function [OpenReader], with the settings of o.
+func (o Options) OpenReader(name string) (*ReadCloser, error) {
+	f, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	rc := &ReadCloser{f: f}
+	info, err := f.Stat()
+	switch {
+	case err != nil:
+	case !info.Mode().IsRegular():
+		err = &fs.PathError{Op: "open", Path: name, Err: errors.New("not a regular file")}
+	default:
+		err = rc.init(o, f, info.Size())
+	}
+	if err != nil {
+		f.Close()
+		return nil, err
+	}
+	return rc, nil
+}
+
+// NewReader is like the function [NewReader], with the settings of o.
+func (o Options) NewReader(r io.ReaderAt, size int64) (*Reader, error) {
+	reader := new(Reader)
+	if err := reader.init(o, r, size); err != nil {
+		return nil, err
+	}
+	return reader, nil
+}
+
+// Warnings returns the warnings about the metadata.
+func (r *Reader) Warnings() packspec.Problems { return slices.Clone(r.warnings) }
+
+// Launcher returns the program at the start of the package, unverified.
+func (r *Reader) Launcher() *io.SectionReader {
+	return io.NewSectionReader(r.file, 0, int64(r.Index.LauncherSize))
+}
+
+func (r *Reader) init(o Options, file io.ReaderAt, size int64) error {
+	if size < 0 || o.MaxSize < 0 || o.MaxWindow < 0 {
+		return errors.New("pspf: a size or limit is negative")
+	}
+	r.file, r.opts = file, o
+	if err := r.readIndex(uint64(size)); err != nil {
+		return err
+	}
+	table, err := r.readTable()
+	if err != nil {
+		return err
+	}
+	if err := r.readMetadata(); err != nil {
+		return err
+	}
+	if err := r.parseMetadata(); err != nil {
+		return err
+	}
+	return r.pairSlots(table)
+}
+
+func (r *Reader) readIndex(size uint64) error {
+	if size < uint64(trailerSize) {
+		return report.Errorf(ErrTruncated, "the file has %d bytes, but a package's trailer alone takes %d", size, trailerSize)
+	}
+	trailer, err := r.read(size-uint64(trailerSize), uint64(trailerSize))
+	if err != nil {
+		return err
+	}
+	if r.Index, err = parseTrailer(trailer); err != nil {
+		return err
+	}
+	switch x := &r.Index; {
+	case x.PackageSize != size:
+		return mismatch(ErrInvalidSize, nil, x.PackageSize, size, fmt.Sprintf("the index is for a file of %d bytes, but this one has %d", x.PackageSize, size))
+	case x.SlotCount > MaxSlots:
+		return report.Errorf(ErrInvalidSlotCount, "the index has %d slots; the most allowed is %d", x.SlotCount, MaxSlots)
+	case x.SlotTableSize != uint64(x.SlotCount)*descriptorSize:
+		return report.Errorf(ErrInvalidSlotCount, "a slot table of %d bytes does not hold exactly %d slots", x.SlotTableSize, x.SlotCount)
+	case x.LauncherSize > size-uint64(trailerSize):
+		return report.Errorf(ErrInvalidOffset, "a launcher of %d bytes does not fit before the trailer", x.LauncherSize)
+	}
+	return nil
+}
+
+// A region is a part of the file between launcher and trailer.
+type region struct {
+	offset, size uint64
+	slot         int // or one of the two below
+}
+
+const (
+	metadataRegion = -2
+	tableRegion    = -1
+)
+
+func (g region) String() string {
+	name := fmt.Sprintf("slot %d", g.slot)
+	switch g.slot {
+	case metadataRegion:
+		name = "the metadata"
+	case tableRegion:
+		name = "the slot table"
+	}
+	return fmt.Sprintf("%s (%d bytes at offset %d)", name, g.size, g.offset)
+}
+
+func (g region) misplaced(format string, args ...any) error {
+	problems := report.Errorf(ErrInvalidOffset, "%v %s", g, fmt.Sprintf(format, args...))
+	if g.slot >= 0 {
+		problems[0].Path = slotPath(g.slot)
+	}
+	return problems
+}
+
+// readTable reads the slot table and checks the layout. Builders differ in
+// order, gaps and alignment, so only bounds and overlaps count.
+func (r *Reader) readTable() ([]Descriptor, error) {
+	x := &r.Index
+	regions := []region{{x.MetadataOffset, x.MetadataSize, metadataRegion}, {x.SlotTableOffset, x.SlotTableSize, tableRegion}}
+	if err := r.checkLayout(slices.Clone(regions)); err != nil {
+		return nil, err
+	}
+	data, err := r.read(x.SlotTableOffset, x.SlotTableSize)
+	if err != nil {
+		return nil, err
+	}
+	table := make([]Descriptor, x.SlotCount)
+	if _, err := binary.Decode(data, binary.LittleEndian, table); err != nil {
+		return nil, err
+	}
+	for i, d := range table {
+		regions = append(regions, region{d.Offset, d.Size, i})
+	}
+	return table, r.checkLayout(regions)
+}
+
+func (r *Reader) checkLayout(regions []region) error {
+	regions = slices.DeleteFunc(regions, func(g region) bool { return g.size == 0 })
+	start, end := r.Index.LauncherSize, r.Index.PackageSize-uint64(trailerSize)
+	for _, g := range regions {
+		if g.offset < start || g.offset > end || g.size > end-g.offset {
+			return g.misplaced("does not lie between the launcher and the trailer (offsets %d to %d)", start, end)
+		}
+	}
+	slices.SortFunc(regions, func(a, b region) int { return cmp.Or(cmp.Compare(a.offset, b.offset), a.slot-b.slot) })
+	for i := 1; i < len(regions); i++ {
+		if a, b := regions[i-1], regions[i]; a.offset+a.size > b.offset {
+			if a.slot > b.slot {
+				a, b = b, a
+			}
+			return b.misplaced("overlaps %v", a)
+		}
+	}
+	return nil
+}
+
+// readMetadata reads the JSON and checks it against the key in the index.
+func (r *Reader) readMetadata() error {
+	x := &r.Index
+	// gzip can make data a little larger, but not by this much.
+	if limit := uint64(r.opts.maxSize()); x.MetadataSize > limit+limit/8+1024 {
+		return r.opts.metadataTooLarge()
+	}
+	stored, err := r.read(x.MetadataOffset, x.MetadataSize)
+	if err != nil {
+		return err
+	}
+	if sum := sha256.Sum256(stored); sum != x.MetadataChecksum {
+		return digestMismatch(ErrCorruptedMetadata, nil, x.MetadataChecksum[:], sum[:], "the metadata is damaged: it does not match the checksum in the index")
+	}
+	if r.RawMetadata, err = r.opts.decompressMetadata(stored); err != nil {
+		return err
+	}
+	switch {
+	case x.PublicKey == [32]byte{}:
+		return report.Errorf(ErrMissingPublicKey, "the package has no public key, and every package must be signed")
+	case x.Signature == [64]byte{}:
+		return report.Errorf(ErrInvalidSignature, "the package has no signature, and every package must be signed")
+	case !keyfile.VerifyEd25519(x.PublicKey[:], r.RawMetadata, x.Signature[:]):
+		return report.Errorf(ErrInvalidSignature, "the signature does not match the metadata: one of them was changed after signing")
+	}
+	return nil
+}
+
+func (r *Reader) parseMetadata() error {
+	if r.Profile = r.opts.Profile; r.Profile == 0 {
+		var root struct {
+			Format string `json:"format"`
+		}
+		_ = r.opts.json().Unmarshal(r.RawMetadata, &root) // the profile's own check reports any fault
+		if r.Profile = ProfileFEP0002; root.Format == FlavorFormat {
+			r.Profile = ProfileFlavor
+		}
+	}
+	var problems packspec.Problems
+	switch r.Profile {
+	case ProfileFEP0002:
+		r.Metadata, problems = r.opts.checkMetadata(r.RawMetadata)
+	case ProfileFlavor:
+		r.Flavor, problems = r.opts.checkFlavor(r.RawMetadata)
+	default:
+		return fmt.Errorf("pspf: there is no profile %d", uint8(r.Profile))
+	}
+	for i := range problems {
+		problems[i].Entry = MetadataEntry
+	}
+	r.warnings = problems.Warnings()
+	return problems.Err()
+}
+
+// pairSlots joins each descriptor with what the metadata says of its slot.
+func (r *Reader) pairSlots(table []Descriptor) error {
+	r.Slots = storedSlots(r.Metadata, r.Flavor)
+	if len(r.Slots) != len(table) {
+		return mismatch(ErrInvalidSlotCount, packspec.Path{}.Key("slots"), len(r.Slots), len(table),
+			fmt.Sprintf("the signed metadata has %d slots, but the index has %d", len(r.Slots), len(table)))
+	}
+	for i, s := range r.Slots {
+		s.reader, s.Descriptor = r, table[i]
+	}
+	return nil
+}
+
+// section returns a region that has passed checkLayout. An empty one may have
+// any offset. A file shorter than its stated size gives io.ErrUnexpectedEOF.
+func (r *Reader) section(offset, size uint64) io.Reader {
+	if size == 0 {
+		return bytes.NewReader(nil)
+	}
+	return &exactReader{io.NewSectionReader(r.file, int64(offset), int64(size)), int64(size)}
+}
+
+func (r *Reader) read(offset, size uint64) ([]byte, error) {
+	data := make([]byte, size)
+	_, err := io.ReadFull(r.section(offset, size), data)
+	return data, err
+}
+
+type exactReader struct {
+	r    io.Reader
+	left int64
+}
+
+func (e *exactReader) Read(p []byte) (int, error) {
+	n, err := e.r.Read(p)
+	if e.left -= int64(n); err == io.EOF && e.left > 0 {
+		err = fmt.Errorf("pspf: the file is shorter than its stated size: %w", io.ErrUnexpectedEOF)
+	}
+	return n, err
+}

@@ -1,0 +1,53 @@
+package pspf
+
+import (
+	"bytes"
+	"io"
+	"os"
+)
+
+// spoolMemory is how much a spool holds before it needs a file.
+const spoolMemory = 1 << 20
+
+// A spool keeps the launcher and the slots until the metadata, which precedes
+// the slots and has their digests, can be written.
+type spool struct {
+	dir  string
+	tail []byte // what is not yet in file
+	file *os.File
+	size int64
+}
+
+func (s *spool) Write(p []byte) (int, error) {
+	s.tail = append(s.tail, p...)
+	s.size += int64(len(p))
+	if len(s.tail) < spoolMemory {
+		return len(p), nil
+	}
+	if s.file == nil {
+		var err error
+		if s.file, err = os.CreateTemp(s.dir, ".tmp-"); err != nil {
+			return 0, err
+		}
+		// Where an open file can lose its name, not even a crash leaves it behind.
+		_ = os.Remove(s.file.Name())
+	}
+	_, err := s.file.Write(s.tail)
+	s.tail = s.tail[:0]
+	return len(p), err
+}
+
+// reader returns all that was written.
+func (s *spool) reader() io.Reader {
+	if s.file == nil {
+		return bytes.NewReader(s.tail)
+	}
+	return io.MultiReader(io.NewSectionReader(s.file, 0, s.size-int64(len(s.tail))), bytes.NewReader(s.tail))
+}
+
+func (s *spool) discard() {
+	if s.file != nil {
+		s.file.Close()
+		_ = os.Remove(s.file.Name())
+	}
+}

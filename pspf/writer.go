@@ -1,0 +1,277 @@
+package pspf
+
+import (
+	"archive/tar"
+	"bytes"
+	"context"
+	"crypto"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"runtime"
+	"slices"
+
+	"golang.org/x/crypto/ed25519"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/atomicfile"
+	"github.com/packspec/packspec/internal/extract"
+	"github.com/packspec/packspec/internal/keyfile"
+	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/stream"
+)
+
+// Contents is what goes into a package. Set Flavor, the only profile that a
+// launcher runs, or Metadata. Neither is modified.
+//
+// The writer works out each slot's size and checksum, and the launcher's. Where
+// they are empty it also fills in the format and its version, and for each slot:
+// purpose data; lifecycle runtime; operations tar.gz for a directory and raw for
+// a file; the mode of a file in an FS, else 0600; and as target, {workenv} for a
+// tar and {workenv}/ID for a file. FEP-0002 slots whose ids are all 0 are numbered.
+type Contents struct {
+	Launcher io.Reader // the program that starts the file; nil for none
+	Flavor   *FlavorMetadata
+	Metadata *Metadata
+
+	// Sources has the content of each slot of the metadata, in the same order.
+	// That of a self_ref slot is ignored.
+	Sources []Source
+}
+
+// WriteOptions are the settings of [Write].
+type WriteOptions struct {
+	// Key signs the metadata. It is required, and must be an Ed25519 key.
+	Key crypto.Signer
+
+	// TempDir is where the slots wait, if they pass 1 MiB, for the metadata that
+	// precedes them. Empty means os.TempDir, or for [WriteFile] the file's directory.
+	TempDir string
+
+	// Progress, if set, is told of the bytes read from the launcher and the
+	// sources. The total is unknown.
+	Progress packspec.Progress
+}
+
+// Write builds a package and writes it to w. It reads each source once, as a
+// stream, and writes nothing until all are read and the metadata is signed. It
+// refuses what [Reader.Extract] would refuse, limits aside.
+//
+// The same contents and key give the same bytes: no time, owner, path or
+// directory order is recorded. The compressed bytes can change with the versions
+// of this module's dependencies.
+//
+// The warnings say what flavorpack's launchers could not run.
+func Write(ctx context.Context, w io.Writer, c Contents, opts WriteOptions) (warnings packspec.Problems, err error) {
+	return write(ctx, c, opts, func(fill func(io.Writer) error) error { return fill(w) })
+}
+
+// WriteFile is like [Write] for a file, which is made executable and appears
+// whole or not at all.
+func WriteFile(ctx context.Context, name string, c Contents, opts WriteOptions) (warnings packspec.Problems, err error) {
+	if opts.TempDir == "" {
+		opts.TempDir = filepath.Dir(name)
+	}
+	return write(ctx, c, opts, func(fill func(io.Writer) error) error { return atomicfile.Write(name, 0o755, fill) })
+}
+
+// A builder is one call of Write.
+type builder struct {
+	meter    *stream.Meter
+	spool    spool
+	codecs   compressor
+	buf      []byte
+	index    Index
+	table    []Descriptor // offsets count from the first slot until emit
+	warnings report.List
+}
+
+func write(ctx context.Context, c Contents, opts WriteOptions, output func(fill func(io.Writer) error) error) (packspec.Problems, error) {
+	b := &builder{meter: stream.NewMeter(ctx, -1, opts.Progress), spool: spool{dir: opts.TempDir}, buf: make([]byte, bufferSize)}
+	defer b.spool.discard()
+	if opts.Key == nil {
+		return nil, errors.New("pspf: every package is signed, but no key was given")
+	}
+	if key, ok := opts.Key.(ed25519.PrivateKey); ok && len(key) != ed25519.PrivateKeySize {
+		return nil, fmt.Errorf("pspf: an Ed25519 private key has %d bytes, not %d", ed25519.PrivateKeySize, len(key))
+	}
+	public, ok := opts.Key.Public().(ed25519.PublicKey)
+	if !ok {
+		return nil, fmt.Errorf("pspf: packages are signed with Ed25519, but the key is a %T", opts.Key)
+	}
+	d, err := newDraft(c)
+	if err != nil {
+		return nil, err
+	}
+	if err := b.storeAll(ctx, c, d); err != nil {
+		return nil, err
+	}
+	text, warnings, err := d.encode()
+	if err != nil {
+		return nil, err
+	}
+	b.warnings.Add(warnings...)
+	b.checkPackage(d.flavor, len(text))
+
+	signature, err := opts.Key.Sign(rand.Reader, text, crypto.Hash(0))
+	if err != nil {
+		return nil, fmt.Errorf("pspf: signing: %w", err)
+	}
+	if !keyfile.VerifyEd25519(public, text, signature) {
+		return nil, errors.New("pspf: the signer's signature does not match its public key")
+	}
+	b.index.PublicKey, b.index.Signature = [32]byte(public), [64]byte(signature)
+	compressed, err := compressMetadata(text)
+	if err != nil {
+		return nil, err
+	}
+	if err := output(func(w io.Writer) error { return b.emit(ctx, w, compressed) }); err != nil {
+		return nil, err
+	}
+	return b.warnings.Problems(), nil
+}
+
+// storeAll puts the launcher and the slots in the spool, and their digests in d.
+func (b *builder) storeAll(ctx context.Context, c Contents, d *draft) error {
+	h := sha256.New()
+	if c.Launcher != nil {
+		if _, err := io.CopyBuffer(io.MultiWriter(&b.spool, h), b.meter.Reader(c.Launcher), b.buf); err != nil {
+			return err
+		}
+	}
+	b.index.LauncherSize = uint64(b.spool.size)
+	d.setLauncher(b.spool.size, h.Sum(nil))
+
+	return extract.Check(ctx, recode, func(tree *extract.Tree) error {
+		for i, s := range storedSlots(d.metadata, d.flavor) {
+			purpose, lifecycle := d.use(i)
+			s.Descriptor = newDescriptor(s, purpose, lifecycle)
+			if !s.signed.selfRef {
+				sum, err := b.store(tree, s, &c.Sources[i])
+				if err != nil {
+					return s.at(err)
+				}
+				d.setSlot(i, &s.Descriptor, sum)
+			}
+			b.checkSlot(s)
+			b.table = append(b.table, s.Descriptor)
+		}
+		return nil
+	})
+}
+
+func newDescriptor(s *StoredSlot, purpose Purpose, lifecycle Lifecycle) Descriptor {
+	const priority = 128 // as the Go builder has it; no launcher reads it
+	name := sha256.Sum256([]byte(s.Name))
+	mode, _ := s.mode()
+	if !slices.Contains(lifecycles, lifecycle) {
+		lifecycle = LifecycleRuntime
+	}
+	return Descriptor{
+		ID: uint64(s.index), NameHash: [8]byte(name[:]), Chain: s.signed.chain, Priority: priority, Permissions: uint16(mode),
+		Purpose: uint8(max(slices.Index(purposes, purpose), 0)), Lifecycle: uint8(slices.Index(lifecycles, lifecycle)),
+	}
+}
+
+// store adds one slot to the spool, completes its descriptor and returns its SHA-256.
+func (b *builder) store(tree *extract.Tree, s *StoredSlot, src *Source) ([]byte, error) {
+	if f := extract.CheckName(s.signed.target, runtime.GOOS); f != nil {
+		return nil, s.at(packspec.Problems{badPath(s.signed.target, f)}, s.signed.targetMember)
+	}
+	d := &s.Descriptor
+	if _, err := b.spool.Write(padding(uint64(b.spool.size) - b.index.LauncherSize)); err != nil {
+		return nil, err
+	}
+	start, h := b.spool.size, sha256.New()
+	if err := b.codecs.start(io.MultiWriter(h, &b.spool), d.Chain); err != nil {
+		return nil, err
+	}
+	if err := b.read(tree, s, src); err != nil {
+		return nil, err
+	}
+	if err := b.codecs.finish(); err != nil {
+		return nil, err
+	}
+	sum := h.Sum(nil)
+	d.Offset, d.Size = uint64(start)-b.index.LauncherSize, uint64(b.spool.size-start)
+	d.OriginalSize, d.Checksum = uint64(b.codecs.n), [8]byte(sum)
+	return sum, nil
+}
+
+// read feeds the source to the compressor, and its names to tree.
+func (b *builder) read(tree *extract.Tree, s *StoredSlot, src *Source) error {
+	info, err := src.stat()
+	r := src.Reader
+	switch {
+	case err != nil:
+		return err
+	case info == nil:
+	case info.IsDir() && !s.Descriptor.Chain.IsTar():
+		return fmt.Errorf("pspf: slot %d is a directory, so its operations must start with tar", s.index)
+	case info.IsDir():
+		a := &archiver{builder: b, src: src, slot: s, tree: tree, tw: tar.NewWriter(&b.codecs)}
+		if err := a.directory("."); err != nil {
+			return err
+		}
+		return a.tw.Close()
+	default:
+		f, err := src.FS.Open(src.root())
+		if err != nil {
+			return err
+		}
+		defer f.Close()
+		r = f
+	}
+
+	var head headWriter
+	out := io.MultiWriter(&b.codecs, &head)
+	r = b.meter.Reader(r)
+	if s.Descriptor.Chain.IsTar() {
+		err = tree.Tar(s.destination(), io.TeeReader(r, out))
+	} else {
+		err = tree.File(s.destination(), defaultMode, nil)
+	}
+	if err != nil {
+		return err
+	}
+	_, err = io.CopyBuffer(out, r, b.buf)
+	b.checkContent(s, head)
+	return err
+}
+
+// padding returns the zeros that bring offset to the next multiple of the alignment.
+func padding(offset uint64) []byte { return make([]byte, -offset%alignment) }
+
+// emit lays the package out and writes it.
+func (b *builder) emit(ctx context.Context, w io.Writer, metadata []byte) error {
+	x := &b.index
+	x.FormatVersion, x.SlotCount = indexVersion, uint32(len(b.table))
+	x.MetadataOffset, x.MetadataSize, x.MetadataChecksum = x.LauncherSize, uint64(len(metadata)), sha256.Sum256(metadata)
+	middle := slices.Concat(metadata, padding(x.MetadataOffset+x.MetadataSize))
+	x.SlotTableOffset, x.SlotTableSize = x.MetadataOffset+uint64(len(middle)), uint64(len(b.table))*descriptorSize
+	for i := range b.table {
+		if d := &b.table[i]; d.Size > 0 {
+			d.Offset += x.SlotTableOffset + x.SlotTableSize
+		} else {
+			d.Offset = 0
+		}
+	}
+	middle, err := binary.Append(middle, binary.LittleEndian, b.table)
+	if err != nil {
+		return err
+	}
+	x.PackageSize = uint64(b.spool.size) + uint64(len(middle)+trailerSize)
+	trailer, err := x.trailer()
+	if err != nil {
+		return err
+	}
+	spooled := b.spool.reader()
+	whole := io.MultiReader(io.LimitReader(spooled, int64(x.LauncherSize)), bytes.NewReader(middle), spooled, bytes.NewReader(trailer))
+	// Hiding the methods of w keeps it to the large buffer.
+	_, err = io.CopyBuffer(struct{ io.Writer }{w}, stream.NewMeter(ctx, -1, nil).Reader(whole), b.buf)
+	return err
+}
