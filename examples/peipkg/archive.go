@@ -82,7 +82,7 @@ func (a *archive) expect(sizeInstalled uint64) {
 	a.tap.limit = min(a.tap.limit, int64(min(sizeInstalled, uint64(a.tap.limit)))+overhead)
 }
 
-// next returns the header of the next entry, or io.EOF once the stream has
+// next returns the header of the next entry, or nil once the stream has
 // ended as it should. For the signature entry it also returns the digest of
 // all that came before.
 func (a *archive) next() (h *tar.Header, signed peios.Digest, err error) {
@@ -95,7 +95,7 @@ func (a *archive) next() (h *tar.Header, signed peios.Digest, err error) {
 	h, err = a.Next()
 	t.holding = false
 	switch {
-	case err == io.EOF && len(t.held) >= padding:
+	case errors.Is(err, io.EOF) && t.err == nil && len(t.held) >= padding:
 		return nil, signed, a.finish()
 	case err != nil && !errors.Is(err, tar.ErrInsecurePath): // paths have rules of their own
 		return nil, signed, a.explain(err)
@@ -120,7 +120,7 @@ func (a *archive) next() (h *tar.Header, signed peios.Digest, err error) {
 // Read reads the content of the current entry.
 func (a *archive) Read(p []byte) (int, error) {
 	n, err := a.Reader.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = a.explain(err)
 	}
 	return n, err
@@ -148,7 +148,7 @@ func (a *archive) finish() error {
 			return fault(errContainer, "", "other data follows the last entry of the tar archive")
 		}
 		if err != nil {
-			return err
+			return a.tap.err // nil at the end of the stream
 		}
 	}
 }

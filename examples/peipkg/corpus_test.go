@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"slices"
@@ -100,10 +99,10 @@ func list(pkg []byte) (signed peios.Digest, entries []corpusEntry) {
 	a := newArchive(must(peios.NewZstdReader(bytes.NewReader(pkg))))
 	for {
 		h, digest, err := a.next()
-		if err == io.EOF {
+		if must(h, err) == nil {
 			return signed, entries
 		}
-		e := corpusEntry{Path: strings.TrimSuffix(must(h, err).Name, "/"), Type: "dir"}
+		e := corpusEntry{Path: strings.TrimSuffix(h.Name, "/"), Type: "dir"}
 		switch {
 		case strings.HasPrefix(h.Name, metadataPrefix):
 			signed = digest

@@ -15,7 +15,6 @@ package main
 import (
 	"context"
 	"crypto/ed25519"
-	"io"
 	"os"
 	"time"
 
@@ -114,7 +113,7 @@ func readKey(name string) (ed25519.PublicKey, error) {
 }
 
 func verifyFile(ctx context.Context, env *cli.Env, name string, p policy) (*verified, error) {
-	var r io.Reader = env.Stdin
+	r := env.Stdin
 	if name != "-" {
 		f, err := os.Open(name)
 		if err != nil {

@@ -113,10 +113,10 @@ func (pr *packageReader) readMetadata() error {
 func (pr *packageReader) readDocument(name string, opts peios.Options, doc document) (data []byte, err error) {
 	h, _, err := pr.archive.next()
 	switch {
-	case err == io.EOF:
-		return nil, fault(errLayout, name, "the package ends without this entry")
 	case err != nil:
 		return nil, err
+	case h == nil:
+		return nil, fault(errLayout, name, "the package ends without this entry")
 	case h.Name != name:
 		return nil, fault(errLayout, h.Name, "this entry is where %s must be", name)
 	}
@@ -143,9 +143,7 @@ func (pr *packageReader) readRest(p policy) error {
 	for {
 		h, signed, err := pr.archive.next()
 		switch {
-		case err == io.EOF:
-			return nil
-		case err != nil:
+		case h == nil:
 			return err
 		case h.Name == signatureName:
 			err = pr.readSignature(h, signed, p)

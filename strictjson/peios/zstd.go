@@ -76,7 +76,7 @@ func (z *zstdReader) explain(err error) error {
 	switch {
 	case z.source.Err() != nil:
 		return z.source.Err()
-	case err == io.EOF || report.Of(err) != nil:
+	case errors.Is(err, io.EOF) || report.Of(err) != nil:
 		return err
 	case errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded):
 		return report.Errorf(ErrLimit, "a Zstandard frame needs a window of more than %d bytes, or than it declares", z.window)
