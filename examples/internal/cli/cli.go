@@ -114,28 +114,8 @@ func (f *FlagSet) Parse(args []string) error {
 	return err
 }
 
-// ReadFile reads a file of at most limit bytes.
-func ReadFile(name string, limit int64) ([]byte, error) {
-	f, err := os.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	return readAll(name, f, limit)
-}
-
-// ReadInput is like [ReadFile], with "-" for standard input.
-func (e *Env) ReadInput(name string, limit int64) ([]byte, error) {
-	if name == "-" {
-		return readAll(name, e.Stdin, limit)
-	}
-	return ReadFile(name, limit)
-}
-
-func readAll(name string, r io.Reader, limit int64) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, limit+1))
-	if err == nil && int64(len(data)) > limit {
-		return nil, Invalid(fmt.Errorf("%s: the file is larger than the limit of %d bytes", name, limit))
-	}
-	return data, err
+// IsSet reports whether a flag was given, even with an empty value.
+func (f *FlagSet) IsSet(name string) (set bool) {
+	f.Visit(func(given *flag.Flag) { set = set || given.Name == name })
+	return set
 }

@@ -1,0 +1,89 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+)
+
+// maxSpool bounds what is taken from a pipe, which has to be stored first.
+const maxSpool = 16 << 30
+
+// An Input is a file that can be read at any offset.
+type Input struct {
+	*io.SectionReader
+	close func() error
+}
+
+// Close releases the file.
+func (in *Input) Close() error { return in.close() }
+
+// Open opens the named file, or standard input for "-". What is not a regular
+// file, such as a pipe, is copied to a temporary one.
+func (e *Env) Open(name string) (*Input, error) {
+	if name == "-" {
+		return spool("standard input", e.Stdin)
+	}
+	f, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	info, err := f.Stat()
+	if err == nil && info.Mode().IsRegular() {
+		return &Input{io.NewSectionReader(f, 0, info.Size()), f.Close}, nil
+	}
+	defer f.Close()
+	switch {
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return nil, fmt.Errorf("%s is a directory, not a file", name)
+	}
+	return spool(name, f)
+}
+
+func spool(name string, r io.Reader) (*Input, error) {
+	f, err := os.CreateTemp("", "packspec-")
+	if err != nil {
+		return nil, err
+	}
+	remove := func() error { return errors.Join(f.Close(), os.Remove(f.Name())) }
+	if os.Remove(f.Name()) == nil { // where an open file can be removed, not even a kill leaves it behind
+		remove = f.Close
+	}
+	size, err := io.Copy(f, io.LimitReader(r, maxSpool+1))
+	if err == nil && size > maxSpool {
+		err = fmt.Errorf("%s: more than %d GiB; give a regular file instead", name, maxSpool>>30)
+	}
+	if err != nil {
+		return nil, errors.Join(err, remove())
+	}
+	return &Input{io.NewSectionReader(f, 0, size), remove}, nil
+}
+
+// ReadFile reads a file of at most limit bytes.
+func ReadFile(name string, limit int64) ([]byte, error) {
+	f, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return readAll(name, f, limit)
+}
+
+// ReadInput is like [ReadFile], with "-" for standard input.
+func (e *Env) ReadInput(name string, limit int64) ([]byte, error) {
+	if name == "-" {
+		return readAll(name, e.Stdin, limit)
+	}
+	return ReadFile(name, limit)
+}
+
+func readAll(name string, r io.Reader, limit int64) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, limit+1))
+	if err == nil && int64(len(data)) > limit {
+		return nil, Invalid(fmt.Errorf("%s: the file is larger than the limit of %d bytes", name, limit))
+	}
+	return data, err
+}
