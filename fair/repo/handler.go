@@ -1,0 +1,172 @@
+package repo
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/http"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/did"
+)
+
+// A Handler serves a repository, with ETags and ranges. Like http.FileServer it
+// takes the request's path as a name in its file system; use http.StripPrefix if the
+// repository's URL has a path.
+//
+// It serves the repository's documents and the artifacts that a release lists, and
+// nothing else that may lie in the directory. A deleted package, and each of its
+// files, is 410 Gone.
+type Handler struct {
+	// FS holds the repository, with its .fair directory. Ranges of an artifact are
+	// served if its file is an io.Seeker. The FS of an os.Root keeps symbolic links
+	// from leading out of a directory.
+	FS fs.FS
+
+	// Authorize says whether a request may have an artifact that requires
+	// authentication. If it is nil, none may.
+	Authorize func(r *http.Request, id did.DID, version fair.Version) bool
+
+	// OnError, if set, is told the cause of each answer of 500.
+	OnError func(r *http.Request, err error)
+}
+
+// A refusal is an HTTP status as an error.
+type refusal int
+
+func (r refusal) Error() string { return http.StatusText(int(r)) }
+
+// ServeHTTP implements http.Handler.
+func (h Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	// What is served here can be revoked or deleted, so caches must ask each time.
+	w.Header().Set("Cache-Control", "no-cache")
+	err := h.serve(w, r, strings.TrimPrefix(r.URL.Path, "/"))
+	if err == nil {
+		return
+	}
+	status, refused := errors.AsType[refusal](err)
+	switch {
+	case refused:
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.ENAMETOOLONG):
+		status = http.StatusNotFound
+	default:
+		status = http.StatusInternalServerError
+		if h.OnError != nil {
+			h.OnError(r, err)
+		}
+	}
+	http.Error(w, status.Error(), int(status))
+}
+
+func (h Handler) serve(w http.ResponseWriter, r *http.Request, name string) error {
+	if r.Method != http.MethodGet && r.Method != http.MethodHead {
+		w.Header().Set("Allow", "GET, HEAD")
+		return refusal(http.StatusMethodNotAllowed)
+	}
+	if f, err := readFile[format](h.FS, formatFile, decodeVersioned); f == nil {
+		return cmp.Or(err, fs.ErrNotExist)
+	}
+	switch parts := strings.Split(name, "/"); {
+	case name == repositoryFile, name == collectionFile:
+		return h.serveDocument(w, r, name, "application/json")
+	case isDIDFile(name):
+		return h.serveDocument(w, r, name, "application/did+ld+json")
+	case len(parts) < 2 || !isPackageName(strings.TrimSuffix(parts[1], ".json")):
+	case len(parts) == 2 && parts[0] == packagesDir && strings.HasSuffix(name, ".json"):
+		return h.serveMetadata(w, r, strings.TrimSuffix(parts[1], ".json"))
+	case len(parts) == artifactDepth && (parts[0] == filesDir || parts[0] == restrictedDir) && plainName(parts[2]) && plainName(parts[3]):
+		return h.serveArtifact(w, r, parts[1], name)
+	}
+	return fs.ErrNotExist
+}
+
+func (h Handler) serveDocument(w http.ResponseWriter, r *http.Request, name, contentType string) error {
+	data, err := fs.ReadFile(h.FS, name)
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", contentType)
+	w.Header().Set("ETag", fmt.Sprintf(`"%x"`, sha256.Sum256(data)))
+	// No time is given: two changes within a second would look like none.
+	http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(data))
+	return nil
+}
+
+func (h Handler) serveMetadata(w http.ResponseWriter, r *http.Request, pkg string) error {
+	err := h.serveDocument(w, r, metadataFile(pkg), "application/json")
+	if !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	s, err := readPackage(h.FS, pkg)
+	if s.deleted() {
+		return refusal(http.StatusGone)
+	}
+	return cmp.Or(err, fs.ErrNotExist)
+}
+
+func (h Handler) serveArtifact(w http.ResponseWriter, r *http.Request, pkg, name string) error {
+	s, err := readPackage(h.FS, pkg)
+	if err != nil {
+		return err
+	}
+	if s.deleted() {
+		return refusal(http.StatusGone)
+	}
+	listed, ok := s.files()[name]
+	if !ok {
+		return fs.ErrNotExist
+	}
+	if strings.HasPrefix(name, restrictedDir+"/") {
+		w.Header().Set("Cache-Control", "private, no-cache")
+		if h.Authorize == nil || !h.Authorize(r, s.metadata.ID, listed.release.Version) {
+			return challenge(w, r, listed.release.Auth)
+		}
+	}
+	f, err := h.FS.Open(name)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	info, err := f.Stat()
+	if err != nil {
+		return err
+	}
+	etag := strconv.Quote(listed.artifact.Checksum)
+	w.Header().Set("ETag", etag)
+	w.Header().Set("Content-Type", cmp.Or(listed.artifact.ContentType, "application/octet-stream"))
+	w.Header().Set("Content-Security-Policy", "sandbox") // An SVG icon may hold a script.
+	if content, ok := f.(io.ReadSeeker); ok {
+		http.ServeContent(w, r, "", time.Time{}, content)
+		return nil
+	}
+	if strings.Contains(r.Header.Get("If-None-Match"), etag) {
+		w.WriteHeader(http.StatusNotModified)
+		return nil
+	}
+	w.Header().Set("Content-Length", strconv.FormatInt(info.Size(), 10))
+	if r.Method == http.MethodGet {
+		_, _ = io.Copy(w, f) // The status is sent; a failure shows as a short body.
+	}
+	return nil
+}
+
+func challenge(w http.ResponseWriter, r *http.Request, auth *fair.Auth) error {
+	if r.Header.Get("Authorization") != "" {
+		return refusal(http.StatusForbidden)
+	}
+	scheme := "Bearer"
+	if auth != nil && auth.Type == "basic" {
+		scheme = "Basic"
+	}
+	w.Header().Set("WWW-Authenticate", scheme+` realm="FAIR"`)
+	return refusal(http.StatusUnauthorized)
+}
