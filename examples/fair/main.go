@@ -22,6 +22,9 @@ type command struct {
 func commands() []command {
 	return []command{
 		{"keygen", "make a signing key", keygen},
+		{"publish", "sign a release and add it to a repository", publish},
+		{"delete", "delete a release or a package", unpublish},
+		{"serve", "serve a repository", serve},
 	}
 }
 
