@@ -118,12 +118,6 @@ func (m *Meta) unsupported() packspec.Problems {
 
 func member(name string) packspec.Path { return packspec.Path{{Key: name}} }
 
-// optionalMembers may be absent, but not null.
-var optionalMembers = []string{
-	"document_type", "document_version", "issuer_id", "recipient", "recipient_id",
-	"schema_id", "parent_document_id", "expires_at", "tags",
-}
-
 // rules are those of the specification's meta.schema.json.
 func (m *Meta) rules(list *report.List) {
 	malformed := func(name, value, expected string) {
@@ -160,9 +154,23 @@ func (m *Meta) rules(list *report.List) {
 	if given("parent_document_id", m.ParentDocumentID) && !syntax.UUID(m.ParentDocumentID) {
 		malformed("parent_document_id", m.ParentDocumentID, "a UUID")
 	}
-	for _, name := range optionalMembers {
-		if string(m.Extra[name]) == "null" {
-			list.Errorf(ErrInvalidMeta, member(name), "the member must not be null; leave it out instead")
+	m.checkNulls(list)
+}
+
+// checkNulls refuses null in any member but signature_algorithm. Extra holds
+// the null, and is written only while the member's field is empty.
+func (m *Meta) checkNulls(list *report.List) {
+	for _, optional := range []struct {
+		name  string
+		empty bool
+	}{
+		{"document_type", m.DocumentType == ""}, {"document_version", m.DocumentVersion == ""},
+		{"issuer_id", m.IssuerID == ""}, {"recipient", m.Recipient == ""}, {"recipient_id", m.RecipientID == ""},
+		{"schema_id", m.SchemaID == ""}, {"parent_document_id", m.ParentDocumentID == ""},
+		{"expires_at", m.ExpiresAt.IsZero()}, {"tags", len(m.Tags) == 0},
+	} {
+		if optional.empty && string(m.Extra[optional.name]) == "null" {
+			list.Errorf(ErrInvalidMeta, member(optional.name), "the member must not be null; leave it out instead")
 		}
 	}
 }

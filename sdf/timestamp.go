@@ -23,7 +23,7 @@ func (t Timestamp) MarshalText() ([]byte, error) { return t.AppendText(nil) }
 
 // AppendText implements [encoding.TextAppender].
 func (t Timestamp) AppendText(b []byte) ([]byte, error) {
-	if read, err := parseTime(t.text); err == nil && read.Format(time.RFC3339Nano) == t.Format(time.RFC3339Nano) {
+	if t.asRead() {
 		return append(b, t.text...), nil
 	}
 	return t.Time.AppendText(b)
@@ -61,12 +61,15 @@ func (t *Timestamp) UnmarshalJSON(data []byte) error {
 }
 
 // IsZero reports whether the timestamp was neither set nor read.
-func (t Timestamp) IsZero() bool { return t.Time.IsZero() && (t.text == "" || !t.readAsZero()) }
+func (t Timestamp) IsZero() bool { return t.Time.IsZero() && !t.asRead() }
 
-// readAsZero reports whether the file itself spelled out the zero time.
-func (t Timestamp) readAsZero() bool {
+// asRead reports whether Time is what the text of a file says.
+func (t Timestamp) asRead() bool {
+	if t.text == "" {
+		return false
+	}
 	read, err := parseTime(t.text)
-	return err == nil && read.IsZero()
+	return err == nil && read.Format(time.RFC3339Nano) == t.Format(time.RFC3339Nano)
 }
 
 const exampleTime = "2026-03-15T12:00:00Z"

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"strings"
 
 	"github.com/packspec/packspec/examples/internal/cli"
 	"github.com/packspec/packspec/sdf"
@@ -46,11 +47,13 @@ func metaFrom(data []byte) sdf.Meta {
 	if strictjson.Unmarshal(data, &top) != nil {
 		return sdf.Meta{}
 	}
-	return sdf.Meta{
-		Issuer:       cmp.Or(nameIn(top["issuer"]), nameIn(top["seller"]), nameIn(top["supplier"])),
-		Recipient:    cmp.Or(nameIn(top["recipient"]), nameIn(top["buyer"]), nameIn(top["customer"])),
-		DocumentType: nameIn(top["document_type"]),
+	m := sdf.Meta{Issuer: nameIn(top["issuer"]), Recipient: nameIn(top["recipient"]), DocumentType: nameIn(top["document_type"])}
+	// The seller issues an invoice, but not, say, a purchase order.
+	if m.DocumentType == "" || strings.EqualFold(m.DocumentType, "invoice") {
+		m.Issuer = cmp.Or(m.Issuer, nameIn(top["seller"]), nameIn(top["supplier"]))
+		m.Recipient = cmp.Or(m.Recipient, nameIn(top["buyer"]), nameIn(top["customer"]))
 	}
+	return m
 }
 
 // nameIn returns a value that is a string, or else its member "name" if that is one.

@@ -10,7 +10,11 @@ import (
 	"codeberg.org/go-pdf/fpdf"
 )
 
-const pageWord = "Page"
+// The only words on a page that do not come from the document.
+const (
+	pageWord = "Page"
+	toWord   = "To"
+)
 
 // A canvas is a PDF being drawn.
 type canvas struct {

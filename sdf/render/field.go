@@ -148,17 +148,23 @@ func (c *collector) child(isMember bool, i int, g *guide) (*field, error) {
 		return c.value(g.element())
 	}
 	g = g.member(step.Key)
-	var label string
-	if g.title != "" {
-		label = c.text("in the field's title in the schema, ", g.title)
-	} else {
-		label = c.text("in the field's name, ", humanize(step.Key))
-	}
+	label := c.label(step.Key, g)
 	f, err := c.value(g)
 	if err == nil {
 		f.key, f.label = step.Key, label
 	}
 	return f, err
+}
+
+// label returns the label of the member that g describes.
+func (c *collector) label(key string, g *guide) string {
+	if g.title == "" {
+		return c.text("in the field's name, ", humanize(key))
+	}
+	if g.label == "" {
+		g.label = c.text("in the field's title in the schema, ", g.title)
+	}
+	return g.label
 }
 
 // asMoney makes one figure of an amount and its currency (SDF_FORMAT §4.4.2).
@@ -222,6 +228,9 @@ func (c *collector) heading(meta sdf.Meta, g *guide) heading {
 		recipient: text(sdf.MetaName, "recipient", meta.Recipient),
 		id:        text(sdf.MetaName, "document_id", meta.DocumentID),
 		created:   meta.CreatedAt.UTC(),
+	}
+	if h.recipient != "" {
+		h.recipient = toWord + ": " + h.recipient
 	}
 	if g.title != "" {
 		h.title = text(sdf.SchemaName, "title", g.title)

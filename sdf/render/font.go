@@ -54,7 +54,7 @@ func loadFace(file, builtIn []byte) (*face, error) {
 	}
 	f := &face{file: file, font: parsed, advances: map[rune]float64{}}
 	// The layout adds these of its own.
-	for _, r := range " ,;:()-/0123456789" + pageWord {
+	for _, r := range " ,;:()-/0123456789" + pageWord + toWord {
 		if f.advance(r) < 0 {
 			return nil, fmt.Errorf("it lacks %#U", r)
 		}

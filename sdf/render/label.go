@@ -101,9 +101,12 @@ func items(v any) []any       { s, _ := v.([]any); return s }
 type guide struct {
 	index   *schemaIndex
 	title   string
+	label   string // the title made drawable, once it has been used
 	applied []subschema
-	members map[string]*guide
-	item    *guide
+
+	// The guides to what lies below, made when first asked for.
+	members     map[string]*guide
+	other, item *guide
 }
 
 func newGuide(schema any) *guide {
@@ -144,19 +147,16 @@ func (g *guide) apply(v any, takeTitle bool) {
 
 // member returns the guide to a member of the object here.
 func (g *guide) member(key string) *guide {
-	if len(g.applied) == 0 {
-		return g
-	}
 	if known := g.members[key]; known != nil {
 		return known
 	}
+	declares := func(s subschema) bool { return members(s["properties"])[key] != nil }
+	if !slices.ContainsFunc(g.applied, declares) {
+		return g.below(&g.other, "additionalProperties")
+	}
 	m := &guide{index: g.index}
 	for _, s := range g.applied {
-		if property, ok := members(s["properties"])[key]; ok {
-			m.apply(property, true)
-		} else {
-			m.apply(s["additionalProperties"], false)
-		}
+		m.apply(members(s["properties"])[key], true)
 	}
 	if g.members == nil {
 		g.members = map[string]*guide{}
@@ -166,14 +166,17 @@ func (g *guide) member(key string) *guide {
 }
 
 // element returns the guide to the elements of the array here.
-func (g *guide) element() *guide {
-	if g.item == nil {
-		g.item = &guide{index: g.index}
+func (g *guide) element() *guide { return g.below(&g.item, "items") }
+
+// below returns the guide that a keyword gives to many values, and keeps it in slot.
+func (g *guide) below(slot **guide, keyword string) *guide {
+	if *slot == nil {
+		*slot = &guide{index: g.index}
 		for _, s := range g.applied {
-			g.item.apply(s["items"], false)
+			(*slot).apply(s[keyword], false)
 		}
 	}
-	return g.item
+	return *slot
 }
 
 // abbreviations are written in capitals when they are a word of a field's name.

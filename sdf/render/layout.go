@@ -99,11 +99,7 @@ func leading(fields []*field, ok func(*field) bool) int {
 
 // heading returns a label over a rule, to stay with what follows.
 func (l *layout) heading(b box, label string) []band {
-	bands := l.lines(b, headingStyle, false, label)
-	for i := range bands {
-		bands[i].keep = true
-	}
-	return append(bands, rule(b, 2, 0.5, faint), space(3))
+	return append(kept(l.lines(b, headingStyle, false, label)), rule(b, 2, 0.5, faint), space(3))
 }
 
 // values sets a run of labelled values, in two columns if it is short and they fit.
@@ -198,7 +194,7 @@ func (l *layout) appendPairs(bands []band, b box, column float64, fields []*fiel
 // pair sets a value beside its label. A word too long for that, such as a
 // digest, gets the whole width below the label so that it may stay in one piece.
 func (l *layout) pair(b box, column float64, f *field) []band {
-	if slices.ContainsFunc(f.phrases, func(p string) bool { return l.widestWord(valueStyle, p) > b.right-column }) {
+	if l.widestWord(valueStyle, f.phrases...) > b.right-column+slack {
 		return append(l.lines(b, labelStyle, false, f.label), l.lines(b, valueStyle, false, f.phrases...)...)
 	}
 	return beside(

@@ -51,11 +51,17 @@ func rule(b box, height, thickness float64, c color) band {
 	return band{height: height, strokes: []stroke{{b, thickness, c}}, keep: true}
 }
 
-// together marks bands as one block.
-func together(bands []band) []band {
+// kept marks bands to stay with what follows them.
+func kept(bands []band) []band {
 	for i := range bands {
-		bands[i].keep = i < len(bands)-1
+		bands[i].keep = true
 	}
+	return bands
+}
+
+// together marks bands, of which there is at least one, as one block.
+func together(bands []band) []band {
+	kept(bands)[len(bands)-1].keep = false
 	return bands
 }
 

@@ -22,6 +22,7 @@ type column struct {
 	filled  int     // rows that have a value for it
 	text    bool    // some value is not a figure
 	natural float64 // the width of its widest value
+	word    float64 // the width of the widest word in its values
 	width   float64 // 0 if there is no room for it
 	cell    box
 }
@@ -31,10 +32,7 @@ func (l *layout) table(b box, f *field) {
 	byKey, all := l.findColumns(f.fields)
 	shown := l.fitColumns(b, all)
 	head := l.tableHead(b, shown)
-	for _, line := range l.lines(b, headingStyle, false, f.label) {
-		line.keep = true
-		l.emit(line)
-	}
+	l.emit(kept(l.lines(b, headingStyle, false, f.label))...)
 	l.emit(space(4))
 	l.emit(head...)
 	for _, row := range f.fields {
@@ -68,6 +66,7 @@ func (l *layout) findColumns(rows []*field) (map[string]*column, []*column) {
 			c.filled++
 			c.text = c.text || f.kind != figure && f.phrases[0] != nothing
 			c.natural = max(c.natural, l.natural(cellStyle, f.phrases...))
+			c.word = max(c.word, l.widestWord(cellStyle, f.phrases...))
 			previous = c
 		}
 	}
@@ -80,7 +79,8 @@ func (l *layout) findColumns(rows []*field) (map[string]*column, []*column) {
 
 // fitColumns gives a width and a place to as many columns as fit, and returns
 // those. The fullest come first and, among equals, the last column of figures,
-// which on an invoice is the line's amount.
+// which on an invoice is the line's amount. No column is so narrow that it
+// would break a word.
 func (l *layout) fitColumns(b box, all []*column) []*column {
 	ranked := slices.Clone(all)
 	for i, c := range slices.Backward(ranked) {
@@ -92,7 +92,7 @@ func (l *layout) fitColumns(b box, all []*column) []*column {
 	slices.SortStableFunc(ranked, func(a, b *column) int { return cmp.Compare(b.filled, a.filled) })
 	room := b.width()
 	for _, c := range ranked {
-		width := max(minColumn, min(textWidth, max(c.natural, l.widestWord(columnStyle, c.label))))
+		width := max(minColumn, c.word, min(textWidth, max(c.natural, l.widestWord(columnStyle, c.label))))
 		if width+2*cellPadding <= room {
 			c.width = width
 			room -= width + 2*cellPadding
@@ -125,9 +125,9 @@ func (l *layout) tableHead(b box, columns []*column) []band {
 	}
 	head := slices.Concat([]band{space(rowPadding)}, labels, []band{space(rowPadding)})
 	for i := range head {
-		head[i].keep, head[i].strokes = true, []stroke{{b, head[i].height, shade}}
+		head[i].strokes = []stroke{{b, head[i].height, shade}}
 	}
-	return head
+	return kept(head)
 }
 
 func (l *layout) tableRow(b box, columns map[string]*column, row *field) []band {

@@ -120,9 +120,9 @@ func (f fonts) widest(s style, pieces iter.Seq[string]) float64 {
 	return most
 }
 
-// widestWord returns the width that text needs so that no word is broken.
-func (f fonts) widestWord(s style, text string) float64 {
-	return f.widest(s, strings.FieldsFuncSeq(text, func(r rune) bool { return r == ' ' || r == '\n' }))
+// widestWord returns the width that phrases need so that no word is broken.
+func (f fonts) widestWord(s style, phrases ...string) float64 {
+	return f.widest(s, strings.FieldsFuncSeq(strings.Join(phrases, " "), func(r rune) bool { return r == ' ' || r == '\n' }))
 }
 
 // natural returns the width that phrases need so as not to be wrapped.

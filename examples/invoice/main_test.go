@@ -1,0 +1,160 @@
+package main
+
+import (
+	"bytes"
+	"encoding/binary"
+	"io/fs"
+	"math/big"
+	"os"
+	"reflect"
+	"strings"
+	"testing"
+	"unicode/utf16"
+
+	"github.com/packspec/packspec/examples/internal/cli"
+	"github.com/packspec/packspec/sdf"
+)
+
+const (
+	testData   = "{\n\"seller\": {\"name\": \"Müller GmbH\"},\n\"total\": 19.99\n}"
+	testSchema = `{"properties": {"total": {"title": "Größe", "multipleOf": 0.01}}}`
+	fixed      = "--id 3f1c9a52-7b0e-4d6a-9c41-2e8f5b7d1a60 --time 2026-03-15T12:00:00Z "
+)
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+// invoice runs the program in a new directory that holds files.
+func invoice(t *testing.T, files map[string]string, args string) (code int, output string) {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	for name, content := range files {
+		must(0, os.WriteFile(name, []byte(content), 0o600))
+	}
+	var out bytes.Buffer
+	env := &cli.Env{Stdout: &out, Stderr: &out}
+	err := run(t.Context(), env, strings.Fields(args))
+	env.Report(err)
+	return cli.ExitCode(err), out.String()
+}
+
+func openResult(t *testing.T) *sdf.Reader {
+	t.Helper()
+	file := must(os.ReadFile("a.sdf"))
+	r := must(sdf.NewReader(bytes.NewReader(file), int64(len(file))))
+	if r.Warnings() != nil {
+		t.Error(r.Warnings())
+	}
+	return r
+}
+
+func TestSample(t *testing.T) {
+	for _, algorithm := range []sdf.Algorithm{sdf.ECDSA, sdf.RSA} {
+		key := must(sdf.GenerateKey(algorithm))
+		code, output := invoice(t, map[string]string{"key.pem": string(must(sdf.MarshalPrivateKey(key)))}, "--out a.sdf --key key.pem")
+		if code != 0 || output != "wrote a.sdf: from Example Armatura Sp. z o.o., signed\n" {
+			t.Fatalf("exit %d: %s", code, output)
+		}
+		r := openResult(t)
+		must(r.Verify(t.Context(), sdf.VerifyOptions{Key: key.Public(), RequirePDF: true}))
+		var got Invoice
+		if err := r.Decode(&got); err != nil || !reflect.DeepEqual(got, sample().Data) {
+			t.Errorf("got %+v, %v", got, err)
+		}
+	}
+}
+
+func TestSampleAddsUp(t *testing.T) {
+	amount := func(m Money) *big.Rat { r, _ := new(big.Rat).SetString(m.Amount); return r }
+	bill, net := sample().Data.(Invoice), new(big.Rat)
+	for _, line := range bill.Lines {
+		price := amount(line.UnitPrice)
+		if price.Mul(price, big.NewRat(int64(line.Quantity), 1)).Cmp(amount(line.Subtotal)) != 0 {
+			t.Errorf("%+v", line)
+		}
+		net.Add(net, price)
+	}
+	if net.Cmp(amount(bill.Totals.Net)) != 0 || net.Add(net, amount(bill.Totals.VAT)).Cmp(amount(bill.Totals.Gross)) != 0 {
+		t.Errorf("%+v", bill.Totals)
+	}
+}
+
+func TestSavedForms(t *testing.T) {
+	key := string(must(sdf.MarshalPrivateKey(must(sdf.GenerateKey(sdf.ECDSA)))))
+	wide := func(order binary.ByteOrder) func(string) string {
+		return func(s string) string {
+			return string(must(binary.Append(nil, order, utf16.Encode([]rune("\uFEFF"+s)))))
+		}
+	}
+	var want []byte
+	for i, save := range []func(string) string{
+		func(s string) string { return s },
+		func(s string) string { return "\uFEFF" + s },
+		func(s string) string { return strings.ReplaceAll(s, "\n", "\r\n") },
+		wide(binary.LittleEndian), wide(binary.BigEndian),
+	} {
+		files := map[string]string{"d.json": save(testData), "s.json": save(testSchema), "key": save(key)}
+		if code, output := invoice(t, files, fixed+"--out a.sdf --key key d.json s.json"); code != 0 {
+			t.Fatalf("form %d: exit %d: %s", i, code, output)
+		}
+		r := openResult(t)
+		pdf := must(fs.ReadFile(r, sdf.PDFName))
+		if i == 0 {
+			want = pdf
+		}
+		if !bytes.Equal(pdf, want) || r.Meta().Issuer != "Müller GmbH" || !r.Signed() {
+			t.Errorf("form %d gives another document: %+v", i, r.Meta())
+		}
+	}
+}
+
+func TestOutcomes(t *testing.T) {
+	files := map[string]string{
+		"d.json": testData, "s.json": testSchema, "empty": "", "own.pdf": "%PDF-own",
+		"cents.json": `{"total": 1.001}`, "latin1.json": "{\"a\": \"\xfc\"}", "rupee.json": `{"a": "₹"}`, "escape.json": `{"issuer": "\u001b[2J"}`,
+		"order.json": `{"document_type": "purchase_order", "supplier": "X"}`, "remote.json": `{"$ref": "other.json"}`,
+	}
+	for _, c := range []struct {
+		args string
+		code int
+		says string
+	}{
+		{"-h", 0, "usage: invoice"},
+		{"--out a.sdf d.json s.json", 0, "from Müller GmbH, not signed"},
+		{"--out a.sdf --issuer Other d.json s.json", 0, "from Other"},
+		{"--out a.sdf order.json s.json", 0, "set one with --issuer"},
+		{"--out a.sdf --pdf own.pdf escape.json s.json", 0, `from \x1b[2J`},
+		{"--out a.sdf cents.json s.json", 1, "cents.json:1:11: error SDF_ERROR_SCHEMA_MISMATCH: total"},
+		{"--out a.sdf latin1.json s.json", 1, "save it as UTF-8"},
+		{"--out a.sdf empty s.json", 1, "empty:1:1: error SDF_ERROR_SCHEMA_MISMATCH"},
+		{"--out a.sdf d.json remote.json", 1, "remote.json:1:10: error SDF_ERROR_INVALID_SCHEMA"},
+		{"--out a.sdf rupee.json s.json", 1, "rupee.json:1:7: error undrawable-character: a: the font has no U+20B9"},
+		{"--out a.sdf --key d.json", 1, "d.json: "},
+		{"--out a.sdf --pdf d.json", 1, "d.json: error not-pdf"},
+		{"--out a.sdf --pdf empty", 1, "empty: the file is empty"},
+		{"--out a.sdf --id 7", 1, "not a UUID"},
+		{"--out a.sdf --font d.json", 2, "not a TrueType file"},
+		{"--out a.sdf --time noon", 2, "RFC 3339"},
+		{"--out a.sdf absent.json s.json", 2, "absent.json"},
+		{"--out absent/a.sdf", 2, "a.sdf"},
+		{"--out a.sdf d.json", 2, "both"},
+		{"--out ./d.json d.json s.json", 2, "one of the input files"},
+		{"", 2, "--out is required"},
+	} {
+		t.Run(c.args, func(t *testing.T) {
+			code, output := invoice(t, files, c.args)
+			if code != c.code || !strings.Contains(output, c.says) || strings.Contains(output, "\x1b") {
+				t.Errorf("exit %d: %s", code, output)
+			}
+			if made := len(must(os.ReadDir("."))) - len(files); c.code == 0 && c.args != "-h" {
+				openResult(t)
+			} else if made != 0 {
+				t.Errorf("%d files were left", made)
+			}
+		})
+	}
+}
