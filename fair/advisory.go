@@ -18,24 +18,12 @@ type Advisory struct {
 	Extra            strictjson.Extra `json:"-"`
 }
 
-// MarshalJSON implements [json.Marshaler].
-func (a Advisory) MarshalJSON() ([]byte, error) { return strictjson.Marshal(a) }
-
-// UnmarshalJSON implements [json.Unmarshaler].
-func (a *Advisory) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, a) }
-
 // An Identifier names a vulnerability in some database.
 type Identifier struct {
 	Type  string           `json:"type,omitempty"` // such as "CVE"
 	Value string           `json:"value,omitempty"`
 	Extra strictjson.Extra `json:"-"`
 }
-
-// MarshalJSON implements [json.Marshaler].
-func (id Identifier) MarshalJSON() ([]byte, error) { return strictjson.Marshal(id) }
-
-// UnmarshalJSON implements [json.Unmarshaler].
-func (id *Identifier) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, id) }
 
 // Advisories returns the advisories of usable releases that affect version v.
 // One that gives no valid range is taken to affect all versions before its release.

@@ -25,12 +25,6 @@ type Artifact struct {
 	Extra        strictjson.Extra `json:"-"`
 }
 
-// MarshalJSON implements [json.Marshaler].
-func (a Artifact) MarshalJSON() ([]byte, error) { return strictjson.Marshal(a) }
-
-// UnmarshalJSON implements [json.Unmarshaler].
-func (a *Artifact) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, a) }
-
 // checkArtifacts applies the rules of FAIR Core, "artifacts".
 func (r *Release) checkArtifacts(c *checker, release packspec.Path) {
 	if r.Artifacts == nil {
@@ -121,12 +115,6 @@ type Auth struct {
 	HintURL string           `json:"hint_url,omitempty"`
 	Extra   strictjson.Extra `json:"-"`
 }
-
-// MarshalJSON implements [json.Marshaler].
-func (a Auth) MarshalJSON() ([]byte, error) { return strictjson.Marshal(a) }
-
-// UnmarshalJSON implements [json.Unmarshaler].
-func (a *Auth) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, a) }
 
 func (a *Auth) check(c *checker, at packspec.Path) {
 	if a.Type == "" {

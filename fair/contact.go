@@ -13,12 +13,6 @@ type Person struct {
 	Extra strictjson.Extra `json:"-"`
 }
 
-// MarshalJSON implements [json.Marshaler].
-func (p Person) MarshalJSON() ([]byte, error) { return strictjson.Marshal(p) }
-
-// UnmarshalJSON implements [json.Unmarshaler].
-func (p *Person) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, p) }
-
 func checkPeople(c *checker, at packspec.Path, people []Person) {
 	for i, p := range people {
 		at := at.Index(i)
@@ -36,12 +30,6 @@ type Contact struct {
 	Email string           `json:"email,omitempty"`
 	Extra strictjson.Extra `json:"-"`
 }
-
-// MarshalJSON implements [json.Marshaler].
-func (s Contact) MarshalJSON() ([]byte, error) { return strictjson.Marshal(s) }
-
-// UnmarshalJSON implements [json.Unmarshaler].
-func (s *Contact) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, s) }
 
 func checkContacts(c *checker, at packspec.Path, contacts []Contact) {
 	for i, s := range contacts {

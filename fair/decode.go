@@ -31,9 +31,15 @@ type document interface {
 	check(c *checker)
 }
 
+var bom = []byte("\ufeff")
+
 // read decodes and checks a standalone document. If data is not JSON at all,
 // or is past a limit, that is the one problem and doc stays empty.
 func (o Options) read(data []byte, doc document, list *report.List) {
+	if bytes.HasPrefix(data, bom) {
+		data = data[len(bom):]
+		list.Warnf(ErrBOM, nil, "the document starts with a byte order mark, which other FAIR clients refuse; save it as UTF-8 without one")
+	}
 	if err := o.limits().Validate(data); err != nil {
 		list.Add(report.Of(err)...)
 		return
@@ -50,7 +56,7 @@ func (o Options) limits() strictjson.Options {
 // located returns the list with positions, in document order.
 func located(data []byte, list *report.List) packspec.Problems {
 	problems := list.Problems()
-	strictjson.Locate(data, problems)
+	strictjson.Locate(bytes.TrimPrefix(data, bom), problems)
 	return problems
 }
 

@@ -17,6 +17,7 @@ var (
 // Departures from the specification that are warnings when a document is read
 // and errors to Validate.
 var (
+	ErrBOM              = packspec.Code{Name: "byte-order-mark"}        // before UTF-8; skipped, and never written
 	ErrEmptyArray       = packspec.Code{Name: "empty-array-for-object"} // [] for a map; read as absent
 	ErrNullMember       = packspec.Code{Name: "null-member"}            // null for an optional member; read as absent
 	ErrProvidesList     = packspec.Code{Name: "provides-list"}          // provides is a list; read as absent

@@ -23,6 +23,7 @@ func FuzzDocuments(f *testing.F) {
 	f.Add([]byte(release("@context", `"https://fair.pm/ns/release/v1"`)))
 	f.Add([]byte(`{"@context":"https://fair.pm/ns/repository/v1","name":"","maintainers":[{"name":"M"}],"security":[{}],"privacy":"a:b"}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		data = bytes.TrimLeft(data, "\ufeff") // encoding/json takes none
 		if r, _ := fair.CheckRelease(data); r != nil {
 			roundTrip[fair.Release](t, data)
 		}

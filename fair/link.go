@@ -31,12 +31,6 @@ type Link struct {
 	listed bool // read from an array
 }
 
-// MarshalJSON implements [json.Marshaler].
-func (l Link) MarshalJSON() ([]byte, error) { return strictjson.Marshal(l) }
-
-// UnmarshalJSON implements [json.Unmarshaler].
-func (l *Link) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, l) }
-
 // Href returns the target of the relation's first link that is not a URI
 // template, or "" if there is none.
 func (ls Links) Href(relation string) string {

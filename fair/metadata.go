@@ -50,12 +50,6 @@ type Sections struct {
 	Extra       strictjson.Extra `json:"-"`
 }
 
-// MarshalJSON implements [json.Marshaler].
-func (s Sections) MarshalJSON() ([]byte, error) { return strictjson.Marshal(s) }
-
-// UnmarshalJSON implements [json.Unmarshaler].
-func (s *Sections) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, s) }
-
 // ParseMetadata decodes a Metadata Document and fails on any error, even one
 // that is confined to a release. To go on without such releases, as a client
 // should, use [CheckMetadata].

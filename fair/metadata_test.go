@@ -264,15 +264,18 @@ func TestPositions(t *testing.T) {
 	}
 }
 
-func TestSavedFormsNameTheCause(t *testing.T) {
+func TestSavedForms(t *testing.T) {
+	m, problems := fair.CheckMetadata([]byte("\ufeff" + metadata("name", `"café"`)))
+	if got := summary(problems); m == nil || m.Name != "café" || !slices.Equal(got, []string{"warning byte-order-mark"}) {
+		t.Errorf("with a byte order mark: %v", problems)
+	}
 	var utf16 []byte
 	for _, b := range []byte(metadata()) {
 		utf16 = append(utf16, b, 0)
 	}
 	for cause, data := range map[string]string{
-		"byte order mark": "\ufeff" + metadata(),
-		"UTF-16":          "\xff\xfe" + string(utf16),
-		"UTF-8":           metadata("name", "\"caf\xe9\""),
+		"UTF-16": "\xff\xfe" + string(utf16),
+		"UTF-8":  metadata("name", "\"caf\xe9\""),
 	} {
 		if _, err := fair.ParseMetadata([]byte(data)); !errors.Is(err, strictjson.ErrEncoding) || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%s: %v", cause, err)

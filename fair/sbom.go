@@ -14,12 +14,6 @@ type SBOM struct {
 	Extra    strictjson.Extra `json:"-"`
 }
 
-// MarshalJSON implements [json.Marshaler].
-func (s SBOM) MarshalJSON() ([]byte, error) { return strictjson.Marshal(s) }
-
-// UnmarshalJSON implements [json.Unmarshaler].
-func (s *SBOM) UnmarshalJSON(data []byte) error { return strictjson.Unmarshal(data, s) }
-
 // check applies the rules of FAIR Core, "sbom".
 func (s *SBOM) check(c *checker, at packspec.Path) {
 	if present(s.Extra, "format", s.Format) && s.Format != "cyclonedx" && s.Format != "spdx" {

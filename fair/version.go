@@ -31,6 +31,9 @@ func (v Version) parse() (p versionParts, ok bool) {
 	return versionParts{numbers, pre}, true
 }
 
+// String returns the version as it was written.
+func (v Version) String() string { return string(v) }
+
 // IsValid reports whether v can be read as a version. That allows any count of
 // numbers, though the specification allows only three to be written.
 func (v Version) IsValid() bool {
