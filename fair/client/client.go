@@ -1,0 +1,166 @@
+package client
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/network"
+	"github.com/packspec/packspec/internal/fetch"
+)
+
+// The limits that apply where [Options] has zero.
+const (
+	DefaultMaxDocumentSize = 16 << 20
+	DefaultMaxArtifactSize = 512 << 20
+	DefaultMaxUnpackedSize = 2 << 30
+	DefaultMaxEntries      = 100_000
+	DefaultMaxPackages     = 100
+)
+
+// Options are the settings of a [Client]. Dir and Types are required; the zero
+// value of every other field is the safe choice.
+type Options struct {
+	// Dir holds the packages, each in a directory named as the WordPress client
+	// would: its slug, a hyphen and six hex digits from its DID.
+	Dir string
+
+	// Types lists the package types that the caller understands, such as "wp-plugin".
+	Types []string
+
+	// Environment is what the env: requirements are checked against.
+	Environment fair.Environment
+
+	// Store keeps what was installed. Nil means a FileStore named StateFile in Dir.
+	Store Store
+
+	// Network says how the network may be used.
+	Network network.Options
+
+	// Resolver resolves DIDs. Nil means one with Network and the default directory.
+	Resolver *did.Resolver
+
+	// Credentials are for artifacts that require authentication.
+	Credentials []Credential
+
+	// Mirror, if set, is asked for signed artifacts first.
+	Mirror *Mirror
+
+	// AllowUnsigned installs packages, required ones included, that have no
+	// signature. Nothing then ties their content to their DID.
+	AllowUnsigned bool
+
+	// Prerelease admits pre-releases; see fair.Criteria.
+	Prerelease bool
+
+	// RequireLicense refuses a package whose licence is not valid, and
+	// RequireSecurityContact one that gives no address for security reports.
+	// Many real packages fail these tests; by default they draw warnings.
+	RequireLicense, RequireSecurityContact bool
+
+	// FollowReleases adds the releases behind the metadata's fair.RelReleases link.
+	FollowReleases bool
+
+	// FollowRepository fetches the document behind the fair.RelRepo link, and
+	// refuses the package if that is not valid. A missing link is no fault.
+	FollowRepository bool
+
+	// UseArtifact, if set, says which of a release's package artifacts will do,
+	// by content type for instance. The first that is signed is installed.
+	UseArtifact func(fair.Artifact) bool
+
+	// KeepArchive stores a zip as a file in the package's directory, as is done
+	// with every other kind of artifact, instead of unpacking it.
+	KeepArchive bool
+
+	// TempDir holds downloads until they are verified. Empty means os.TempDir.
+	TempDir string
+
+	// Progress is told of each download in turn.
+	Progress packspec.Progress
+
+	MaxDocumentSize int64 // bytes in a document, or in all pages of a release list
+	MaxArtifactSize int64 // bytes in a download
+	MaxUnpackedSize int64 // bytes in the files of a package
+	MaxEntries      int   // files and directories in a package
+	MaxPackages     int   // packages that one installation may look up
+}
+
+// A Client installs packages into one directory. It is safe for concurrent
+// use. Installations take turns, with those of other processes too, by locking
+// a file in the directory.
+type Client struct {
+	opts         Options
+	http, mirror *fetch.Client
+	documents    documentCache
+	servers      serverLimiter
+}
+
+// New returns a client. It touches neither the disk nor the network.
+func New(o Options) (*Client, error) {
+	if err := o.validate(); err != nil {
+		return nil, fmt.Errorf("client: %w", err)
+	}
+	var err error
+	if o.Dir, err = filepath.Abs(o.Dir); err != nil {
+		return nil, err
+	}
+	o.Types, o.Credentials, o.Environment = slices.Clone(o.Types), slices.Clone(o.Credentials), maps.Clone(o.Environment)
+	o.MaxDocumentSize = cmp.Or(o.MaxDocumentSize, DefaultMaxDocumentSize)
+	o.MaxArtifactSize = cmp.Or(o.MaxArtifactSize, DefaultMaxArtifactSize)
+	o.MaxUnpackedSize = cmp.Or(o.MaxUnpackedSize, DefaultMaxUnpackedSize)
+	o.MaxEntries = cmp.Or(o.MaxEntries, DefaultMaxEntries)
+	o.MaxPackages = cmp.Or(o.MaxPackages, DefaultMaxPackages)
+	if o.Store == nil {
+		o.Store = &FileStore{Name: filepath.Join(o.Dir, StateFile)}
+	}
+	if o.Resolver == nil {
+		o.Resolver = &did.Resolver{Network: o.Network}
+	}
+	c := &Client{opts: o, http: fetch.New(o.Network)}
+	if o.Mirror != nil {
+		c.mirror = fetch.New(o.Mirror.Network)
+	}
+	return c, nil
+}
+
+func (o Options) validate() error {
+	switch {
+	case o.Dir == "":
+		return errors.New("no Dir to install into")
+	case len(o.Types) == 0:
+		return errors.New(`no Types: name the package types to install, such as "wp-plugin"`)
+	case min(o.MaxDocumentSize, o.MaxArtifactSize, o.MaxUnpackedSize, int64(o.MaxEntries), int64(o.MaxPackages)) < 0:
+		return errors.New("a limit is negative")
+	case o.Mirror != nil && o.Mirror.URL == nil:
+		return errors.New("the Mirror has no URL function")
+	}
+	for key, v := range o.Environment {
+		if !strings.HasPrefix(key, "env:") || !v.IsValid() {
+			return fmt.Errorf(`the environment has %q = %q, but needs the form "env:php" = "8.3.1"`, key, v)
+		}
+	}
+	for _, credential := range o.Credentials {
+		if err := credential.validate(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// CloseIdleConnections closes the connections that are kept for later
+// requests, those of the resolver too. The client remains usable.
+func (c *Client) CloseIdleConnections() {
+	c.http.CloseIdleConnections()
+	c.opts.Resolver.CloseIdleConnections()
+	if c.mirror != nil {
+		c.mirror.CloseIdleConnections()
+	}
+}

@@ -1,0 +1,75 @@
+package client
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/internal/report"
+)
+
+// history holds the checksums of installed versions, by canonical version.
+type history map[fair.Version][]string
+
+func (r Record) history() history {
+	h := history{}
+	for v, checksums := range r.Checksums {
+		h[v.Canonical()] = checksums
+	}
+	return h
+}
+
+// checkUnchanged applies FAIR Core, "Version immutability". It goes by checksum
+// alone: real repositories re-sign old releases and rewrite their requirements.
+func (c *Client) checkUnchanged(record Record, m *fair.Metadata) error {
+	unchecked := record.history()
+	for i := range m.Releases {
+		r := &m.Releases[i]
+		v := r.Version.Canonical()
+		known, ok := unchecked[v]
+		if !ok {
+			continue
+		}
+		// The artifact that was installed need not be the one that comes first today.
+		listed := slices.ContainsFunc(r.Artifacts[fair.PackageArtifact], func(a fair.Artifact) bool {
+			return a.Checksum != "" && strings.EqualFold(a.Checksum, sameAlgorithm(known, a.Checksum))
+		})
+		if a, ok := c.artifact(r); ok && !listed {
+			if err := compareChecksums(r.Version, known, a.Checksum); err != nil {
+				return err
+			}
+		}
+		if r.Err() == nil {
+			delete(unchecked, v) // later records of the version do not count
+		}
+	}
+	return nil
+}
+
+// compareChecksums fails if one of now differs from the known checksum of its
+// algorithm.
+func compareChecksums(v fair.Version, known []string, now ...string) error {
+	for _, checksum := range now {
+		if was := sameAlgorithm(known, checksum); was != "" && !strings.EqualFold(was, checksum) {
+			return packspec.Problems{{
+				Code: ErrChanged, Expected: report.Clip(was), Actual: report.Clip(checksum),
+				Message: fmt.Sprintf("version %s was installed with the checksum %s, but the repository now has %s; a published release must never change",
+					v, was, report.Quote(checksum)),
+			}}
+		}
+	}
+	return nil
+}
+
+// sameAlgorithm returns the known checksum that has the algorithm of another, or "".
+func sameAlgorithm(known []string, checksum string) string {
+	algorithm, _, _ := strings.Cut(checksum, ":")
+	for _, k := range known {
+		if strings.HasPrefix(k, algorithm+":") {
+			return k
+		}
+	}
+	return ""
+}

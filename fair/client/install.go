@@ -1,0 +1,104 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/internal/report"
+)
+
+// InstallOptions says which version to install.
+type InstallOptions struct {
+	// Constraint limits the version, as "1.2.0" or "^1.2" would. If it is empty,
+	// any will do. It is not remembered for later updates.
+	Constraint fair.Constraint
+
+	// AllowDowngrade lets a version that meets Constraint replace a higher one
+	// that does not. Required packages are never downgraded.
+	AllowDowngrade bool
+}
+
+// A Result says what became of one package.
+type Result struct {
+	Record                // as it is now
+	Dir      string       // the package's directory
+	Previous fair.Version // empty if the package is new
+	Package  *Package
+
+	// Release is what was installed, with its SBOM, suggestions and advisories.
+	// It is nil if the installed version stayed.
+	Release *fair.Release
+
+	// Trust is Verified or Unsigned.
+	Trust packspec.Trust
+
+	// Warnings has those of the package as a whole, why higher versions were
+	// passed over, an untested environment, and known vulnerabilities.
+	Warnings packspec.Problems
+}
+
+// Install brings a package to the highest version that fits o, the environment
+// and the installed packages, and installs or updates the packages that it
+// requires. Their results come first, and the package's own is last. Required
+// packages that were in place already have none.
+//
+// Everything is downloaded and verified before anything is changed. With an
+// error come the results of any packages that were in place by then.
+func (c *Client) Install(ctx context.Context, id did.DID, o InstallOptions) ([]Result, error) {
+	if o.Constraint != "" {
+		if problems := report.Of(o.Constraint.Validate()); problems != nil {
+			return nil, fmt.Errorf("client: %s", problems[0].Message)
+		}
+	}
+	return c.change(ctx, func(inv inventory) ([]*step, error) { return c.plan(ctx, inv, []did.DID{id}, o) })
+}
+
+// Update is [Client.Install] for packages that are installed; any other gives
+// [ErrNotInstalled]. Packages that are named together are planned together,
+// which lets them move in step, and a failure of one stops them all.
+func (c *Client) Update(ctx context.Context, ids ...did.DID) ([]Result, error) {
+	if len(ids) == 0 {
+		return nil, errors.New("client: no package to update")
+	}
+	return c.change(ctx, func(inv inventory) ([]*step, error) {
+		for _, id := range ids {
+			if inv[id].floor() == "" {
+				return nil, about(id, ErrNotInstalled)
+			}
+		}
+		return c.plan(ctx, inv, ids, InstallOptions{})
+	})
+}
+
+func (c *Client) result(s *step) Result {
+	r := Result{Record: s.before, Dir: c.dir(s.before), Previous: s.before.Version, Package: s.pkg, Release: s.release}
+	if s.release != nil {
+		r.Record = s.after()
+		s.warnings.Add(s.release.Untested(c.opts.Environment)...)
+	}
+	if r.SignedBy != "" {
+		r.Trust = packspec.Verified
+	}
+	s.pkg.warn(&s.warnings, s.version)
+	r.Warnings = s.warnings.Problems()
+	return r
+}
+
+// warn adds what the user of version v should know about the package.
+func (p *Package) warn(list *report.List, v fair.Version) {
+	for _, a := range p.Metadata.Advisories(v) {
+		list.Warnf(ErrVulnerable, nil, "version %s has a vulnerability of severity %s: %s", v, report.Quote(a.Severity), report.Quote(a.Summary))
+	}
+	if fixed := p.Metadata.LatestSecurityRelease; fixed.Compare(v) > 0 {
+		list.Warnf(ErrVulnerable, nil, "version %s is older than the security release %s", v, fixed)
+	}
+	for _, problem := range p.Problems {
+		if len(problem.Path) > 0 && problem.Path[0].Key != "releases" {
+			list.Add(problem)
+		}
+	}
+}

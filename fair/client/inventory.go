@@ -1,0 +1,104 @@
+package client
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/internal/extract"
+	"github.com/packspec/packspec/internal/report"
+)
+
+// An inventory is the store's records, set against the disk: a package whose
+// directory is gone has no Version, but keeps its name and checksums.
+type inventory map[did.DID]Record
+
+// Installed returns the records of the installed packages, sorted by DID.
+func (c *Client) Installed(ctx context.Context) ([]Record, error) {
+	inv, err := c.inventory(ctx, false)
+	return inv.installed(), err
+}
+
+// inventory reads the store. With repair, which needs the lock, it
+// first completes or undoes any replacement that was cut short.
+func (c *Client) inventory(ctx context.Context, repair bool) (inventory, error) {
+	records, err := c.opts.Store.Records(ctx)
+	if err != nil {
+		return nil, err
+	}
+	inv := inventory{}
+	for _, r := range records {
+		// The directory will be replaced whole, so it must be one of ours.
+		if r.Name == "" || r.Name != (&fair.Metadata{Slug: r.Name}).SafeSlug() || r.Version != "" && !r.Version.IsValid() {
+			return nil, about(r.ID, report.Errorf(ErrState, "the stored name %s or version %s is not valid", report.Quote(r.Name), report.Quote(string(r.Version))))
+		}
+		if repair && r.Pending != "" {
+			if err := extract.Recover(c.dir(r)); err != nil {
+				return nil, err
+			}
+		}
+		if _, err := os.Stat(c.dir(r)); errors.Is(err, fs.ErrNotExist) {
+			r = Record{ID: r.ID, Name: r.Name, Checksums: r.Checksums}
+		} else if err != nil {
+			return nil, err
+		}
+		inv[r.ID] = r
+	}
+	return inv, nil
+}
+
+func (c *Client) dir(r Record) string { return filepath.Join(c.opts.Dir, r.Name) }
+
+func (inv inventory) installed() []Record {
+	return slices.DeleteFunc(slices.SortedFunc(maps.Values(inv), byID), func(r Record) bool { return r.floor() == "" })
+}
+
+// floor returns the highest version that may be in the package's directory.
+func (r Record) floor() fair.Version {
+	if r.Pending.Compare(r.Version) > 0 {
+		return r.Pending
+	}
+	return r.Version
+}
+
+// settled reports whether the directory is known to hold r.Version.
+func (r Record) settled() bool { return r.Version != "" && r.Pending == "" }
+
+// reserve returns the record of a package, with a directory that it may replace.
+func (c *Client) reserve(inv inventory, m *fair.Metadata) (Record, error) {
+	r, ok := inv[m.ID]
+	if !ok {
+		r = Record{ID: m.ID, Name: inv.freeName(m)}
+		inv[r.ID] = r
+	}
+	if _, err := os.Lstat(c.dir(r)); err == nil && r.floor() == "" {
+		return r, fmt.Errorf("%s was not installed by this client; move it away first: %w", c.dir(r), fs.ErrExist)
+	}
+	return r, nil
+}
+
+// freeName returns a name for the package's directory that no other has.
+func (inv inventory) freeName(m *fair.Metadata) string {
+	slug := cmp.Or(m.SafeSlug(), "package")
+	slug = slug[:min(len(slug), 100)]
+	sum := sha256.Sum256([]byte(m.ID))
+	name := fmt.Sprintf("%s-%x", slug, sum[:3])
+	for _, other := range inv {
+		// Anyone can find a DID that shares six digits with another, and many file
+		// systems ignore case.
+		if strings.EqualFold(other.Name, name) {
+			return fmt.Sprintf("%s-%x", slug, sum)
+		}
+	}
+	return name
+}

@@ -1,0 +1,132 @@
+package client
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/internal/report"
+)
+
+// An offer is what a repository has for a package, or why it has nothing.
+type offer struct {
+	pkg *Package
+	err error
+}
+
+// examine looks a package up, and applies the rules that bind all its releases.
+func (c *Client) examine(ctx context.Context, id did.DID, record Record) (*Package, error) {
+	pkg, err := c.lookup(ctx, id)
+	if err == nil {
+		err = c.checkUnchanged(record, pkg.Metadata)
+	}
+	if err == nil {
+		err = c.admit(pkg.Metadata)
+	}
+	if err != nil {
+		return nil, about(id, err)
+	}
+	return pkg, nil
+}
+
+// candidates is fair.Metadata.Candidates under the client's settings. It leaves
+// out duplicates, and the versions that were not asked for: they need no excuse.
+func (c *Client) candidates(m *fair.Metadata, constraint fair.Constraint) iter.Seq2[*fair.Release, packspec.Problems] {
+	return func(yield func(*fair.Release, packspec.Problems) bool) {
+		criteria := fair.Criteria{Constraint: constraint, Prerelease: c.opts.Prerelease, Environment: c.opts.Environment}
+		for r, reasons := range m.Candidates(criteria) {
+			if constraint != "" && !constraint.Allows(r.Version) || reasons != nil && reasons[0].Code == fair.ErrDuplicateVersion {
+				continue
+			}
+			if _, ok := c.artifact(r); !ok && reasons == nil {
+				reasons = report.Errorf(ErrNoArtifact, "version %s has no suitable package artifact", r.Version)
+			}
+			if !yield(r, reasons) {
+				return
+			}
+		}
+	}
+}
+
+// offer asks for each package once. A required package that is absent or not
+// for this client is a dead end. Any other failure ends the search: neither a
+// passing fault nor tampering should quietly lead to an older release.
+func (p *planner) offer(ctx context.Context, n *need) (*Package, error) {
+	o := p.offers[n.id]
+	if o == nil {
+		if limit := p.client.opts.MaxPackages; len(p.offers) == limit {
+			return nil, report.Errorf(ErrLimit, "the installation involves more than %d packages", limit)
+		}
+		o = new(offer)
+		o.pkg, o.err = p.client.examine(ctx, n.id, p.inventory[n.id])
+		p.offers[n.id] = o
+	}
+	if o.err == nil || n.by == nil {
+		return o.pkg, o.err
+	}
+	for _, code := range []packspec.Code{ErrDeleted, ErrNotFound, ErrType, did.ErrNotFound, did.ErrDeactivated, did.ErrMethod, did.ErrNoRepository} {
+		if errors.Is(o.err, code) {
+			return nil, stuck(append(report.Errorf(fair.ErrUnmet, "%v, which cannot be installed", n), report.Of(o.err)...), n.by)
+		}
+	}
+	return nil, fmt.Errorf("%v requires %w", n.by, o.err)
+}
+
+// versions yields the versions that could meet n, best first, and adds to
+// passed why others could not. For a package that the caller asked for, higher
+// is better. For one that is only required, the installed version is best.
+func (p *planner) versions(ctx context.Context, n *need, passed *report.List) iter.Seq2[*step, error] {
+	return func(yield func(*step, error) bool) {
+		record := p.inventory[n.id]
+		mayKeep := record.settled() && n.allows(record.Version)
+		keep := func(pkg *Package) bool {
+			mayKeep = false
+			return yield(&step{need: *n, version: record.Version, requires: record.Requires, before: record, pkg: pkg}, nil)
+		}
+		if mayKeep && !p.asked[n.id] && !keep(nil) {
+			return
+		}
+		pkg, err := p.offer(ctx, n)
+		if err == nil {
+			err = p.spend(ctx, int(pkg.size/bytesPerChoice))
+		}
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		for r, reasons := range p.client.candidates(pkg.Metadata, n.constraint) {
+			order := r.Version.Compare(record.floor())
+			if order <= 0 && mayKeep && !keep(pkg) {
+				return
+			}
+			switch {
+			case order == 0 && record.settled():
+			case reasons != nil:
+				passed.Add(reasons...)
+			case order < 0 && (!p.downgrade || !p.asked[n.id]):
+				passed.Errorf(ErrDowngrade, nil, "version %s of %s is lower than the installed %s, and a downgrade was not allowed", r.Version, n.id, record.floor())
+			case !yield(p.newStep(n, pkg, r), nil):
+				return
+			}
+		}
+		if mayKeep {
+			keep(pkg)
+		}
+	}
+}
+
+func (p *planner) newStep(n *need, pkg *Package, r *fair.Release) *step {
+	s := &step{need: *n, version: r.Version, before: p.inventory[n.id], pkg: pkg, release: r}
+	s.artifact, _ = p.client.artifact(r)
+	for _, id := range r.Requires.Packages() {
+		if s.requires == nil {
+			s.requires = map[did.DID]fair.Constraint{}
+		}
+		s.requires[id] = r.Requires[string(id)]
+	}
+	return s
+}

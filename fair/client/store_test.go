@@ -1,0 +1,80 @@
+package client_test
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/packspec/packspec/fair/client"
+)
+
+func TestBadStateIsRefused(t *testing.T) {
+	for state, want := range map[string]string{
+		`{"packages": {"new": "shape"}, "format": 2}`: "format 2",
+		`{"format": 0, "packages": []}`:               "format 0",
+		`{"format": 1, "packages": [`:                 "damaged",
+		``:                                            "damaged",
+		`{"format": 1, "packages": [{"id": "did:web:example.com", "name": ".."}]}`: `".."`,
+	} {
+		w := newWorld(t)
+		w.opts.Dir = t.TempDir()
+		must(0, os.WriteFile(filepath.Join(w.opts.Dir, client.StateFile), []byte(state), 0o644))
+		if err := w.refuses(w.add("a", "1"), "", client.ErrState); !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: %v", state, err)
+		}
+	}
+}
+
+// A dyingStore stops saving, as if the process had been killed.
+type dyingStore struct {
+	client.Store
+	saves int
+}
+
+var errKilled = errors.New("killed")
+
+func (s *dyingStore) Save(ctx context.Context, r client.Record) error {
+	if s.saves--; s.saves < 0 {
+		return errKilled
+	}
+	return s.Store.Save(ctx, r)
+}
+
+func TestInterruptedInstallIsCompleted(t *testing.T) {
+	for _, tt := range []struct {
+		update bool
+		saves  int
+		left   string
+	}{{false, 0, ""}, {false, 1, "a 2"}, {true, 0, "a 1"}, {true, 1, "a 2"}} {
+		w := newWorld(t)
+		p := w.add("a", "1", "2")
+		if tt.update {
+			w.mustInstall(p, "1")
+		}
+		w.opts.Store = &dyingStore{&client.FileStore{Name: filepath.Join(w.opts.Dir, client.StateFile)}, tt.saves}
+		if _, err := w.install(p, ""); !errors.Is(err, errKilled) || w.installed() != tt.left {
+			t.Errorf("%+v: left %q with the error %v", tt, w.installed(), err)
+		}
+		if w.opts.Store = nil; tt.left == "a 2" {
+			_ = w.refuses(p, "1", client.ErrDowngrade)
+		}
+		if r := w.mustInstall(p, ""); r.Version != "2" || r.Pending != "" || w.installed() != "a 2" {
+			t.Errorf("%+v: completed as %+v", tt, r.Record)
+		}
+	}
+}
+
+func TestRemovingTheDirectoryUninstalls(t *testing.T) {
+	w := newWorld(t)
+	p, c := w.add("a", "1", "2"), w.client()
+	must(0, os.RemoveAll(w.mustInstall(p, "").Dir))
+	if _, err := c.Update(t.Context(), p.ID); !errors.Is(err, client.ErrNotInstalled) || len(must(c.Installed(t.Context()))) > 0 {
+		t.Errorf("still installed: %v", err)
+	}
+	if w.mustInstall(p, "1"); w.installed() != "a 1" {
+		t.Errorf("installed %q", w.installed())
+	}
+}
