@@ -21,6 +21,8 @@ type command struct {
 
 func commands() []command {
 	return []command{
+		{"install", "install a package and those that it requires", install},
+		{"update", "update installed packages", update},
 		{"keygen", "make a signing key", keygen},
 		{"publish", "sign a release and add it to a repository", publish},
 		{"delete", "delete a release or a package", unpublish},
