@@ -83,10 +83,10 @@ func (r *Reader) Extract(ctx context.Context, dir string, opts ExtractOptions) e
 
 // addTo puts the slot into tree, and reads content to its end.
 func (s *StoredSlot) addTo(tree *extract.Tree, content io.Reader) error {
-	if f := extract.CheckName(s.signed.target, runtime.GOOS); f != nil {
-		return s.at(packspec.Problems{badPath(s.signed.target, f)}, s.signed.targetMember)
+	err := s.begin(tree)
+	if err != nil {
+		return err
 	}
-	var err error
 	if !s.Descriptor.Chain.IsTar() {
 		mode, _ := s.mode()
 		err = tree.File(s.destination(), mode, content)
@@ -94,4 +94,15 @@ func (s *StoredSlot) addTo(tree *extract.Tree, content io.Reader) error {
 		_, err = io.Copy(io.Discard, content)
 	}
 	return s.at(err)
+}
+
+// begin checks the slot's target, and has tree blame the slot for what follows.
+func (s *StoredSlot) begin(tree *extract.Tree) error {
+	if f := extract.CheckName(s.signed.target, runtime.GOOS); f != nil {
+		p := badPath(s.signed.target, f)
+		p.Path = slotPath(s.index, s.signed.targetMember)
+		return packspec.Problems{p}
+	}
+	tree.Origin = slotPath(s.index)
+	return nil
 }

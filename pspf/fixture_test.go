@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"hash/adler32"
 	"io"
@@ -208,4 +209,14 @@ func build(t testing.TB, c pspf.Contents) ([]byte, packspec.Problems) {
 	warnings, err := pspf.Write(t.Context(), &buf, c, pspf.WriteOptions{Key: testKey})
 	must(t, err)
 	return buf.Bytes(), warnings
+}
+
+var errBroken = errors.New("broken")
+
+// zeros never ends.
+type zeros struct{}
+
+func (zeros) Read(p []byte) (int, error) {
+	clear(p)
+	return len(p), nil
 }

@@ -2,7 +2,6 @@ package pspf
 
 import (
 	"encoding/json"
-	"slices"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/document"
@@ -216,5 +215,5 @@ func slotPath(i int, member ...string) packspec.Path {
 	for _, name := range member {
 		path = path.Key(name)
 	}
-	return slices.Clip(path)
+	return path
 }

@@ -227,15 +227,15 @@ func (s *StoredSlot) Open(ctx context.Context) (io.ReadCloser, error) {
 	return s.open(ctx, stream.NewMeter(ctx, -1, nil)), nil
 }
 
-// at places problems that have no path at the slot, or one of its members.
-func (s *StoredSlot) at(err error, member ...string) error {
+// at places problems that have no path at the slot.
+func (s *StoredSlot) at(err error) error {
 	problems := slices.Clone(report.Of(err))
 	if problems == nil {
 		return err
 	}
 	for i := range problems {
 		if problems[i].Path == nil {
-			problems[i].Path = slotPath(s.index, member...)
+			problems[i].Path = slotPath(s.index)
 		}
 	}
 	return problems

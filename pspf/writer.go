@@ -12,7 +12,6 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"runtime"
 	"slices"
 
 	"golang.org/x/crypto/ed25519"
@@ -179,8 +178,8 @@ func newDescriptor(s *StoredSlot, purpose Purpose, lifecycle Lifecycle) Descript
 
 // store adds one slot to the spool, completes its descriptor and returns its SHA-256.
 func (b *builder) store(tree *extract.Tree, s *StoredSlot, src *Source) ([]byte, error) {
-	if f := extract.CheckName(s.signed.target, runtime.GOOS); f != nil {
-		return nil, s.at(packspec.Problems{badPath(s.signed.target, f)}, s.signed.targetMember)
+	if err := s.begin(tree); err != nil {
+		return nil, err
 	}
 	d := &s.Descriptor
 	if _, err := b.spool.Write(padding(uint64(b.spool.size) - b.index.LauncherSize)); err != nil {

@@ -7,8 +7,10 @@ import (
 	"path"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -16,6 +18,12 @@ const (
 	maxHops  = 40      // links followed for one name, as in Linux
 	maxSteps = maxName // components visited for one name, through all its links
 )
+
+// A link is a symbolic link, with the tree's Origin when it was added.
+type link struct {
+	*node
+	origin packspec.Path
+}
 
 // lookup returns the node for name, following every link but a final one.
 func (t *Tree) lookup(name, entry string) (*node, error) {
@@ -85,21 +93,22 @@ func (t *Tree) resolve(at *node, name, entry string, probe func(*node) error) (*
 	return at, nil
 }
 
-func (t *Tree) escapes(entry string, link *node) error {
+func (t *Tree) escapes(entry string, via *node) error {
 	return t.problem(ErrTraversal, entry, "the symbolic link %s, to %s, leads out of the destination",
-		report.Quote(link.path()), report.Quote(link.target))
+		report.Quote(via.path()), report.Quote(via.target))
 }
 
 // finishLinks writes the symbolic links and checks where each leads once the
 // tree is laid over dest, which is nil unless it is to be merged.
 func (t *Tree) finishLinks(dest *os.Root) error {
-	var links []*node
+	var links []link
 	written := map[*node]bool{}
-	for _, n := range t.links {
+	for _, l := range slices.Backward(t.links) {
+		n := l.node
 		if n.kind != symlink || written[n] {
 			continue // replaced by a later entry
 		}
-		written[n], links = true, append(links, n)
+		written[n], links, t.Origin = true, append(links, l), l.origin
 		if err := t.ctx.Err(); err != nil {
 			return err
 		}
@@ -121,11 +130,12 @@ func (t *Tree) finishLinks(dest *os.Root) error {
 	// A name that no entry has may still be on disk: in the destination, or
 	// under another spelling where the file system ignores case.
 	probe := func(n *node) error { return n.readFrom(t.root, dest) }
-	for _, n := range links {
+	for _, l := range slices.Backward(links) {
+		t.Origin = l.origin
 		if err := t.ctx.Err(); err != nil {
 			return err
 		}
-		if _, err := t.resolve(n.parent, n.name, n.path(), probe); err != nil {
+		if _, err := t.resolve(l.parent, l.name, l.path(), probe); err != nil {
 			return err
 		}
 	}

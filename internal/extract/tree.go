@@ -21,12 +21,16 @@ import (
 // A Tree is valid only during the call that [Into] or [Check] makes, is not safe
 // for concurrent use, and must be given up after an error.
 type Tree struct {
+	// Origin becomes the Path of any problem with the entries added next, even
+	// one that shows only when the tree is whole.
+	Origin packspec.Path
+
 	ctx  context.Context
 	opts Options
 	root *os.Root // the staged tree; nil in a dry run
 	top  *node
 
-	links      []*node // symbolic links, which reach the disk last
+	links      []link  // symbolic links, which reach the disk last
 	restricted []*node // directories whose mode shuts out their owner
 
 	bytes          int64
@@ -173,7 +177,7 @@ func (t *Tree) Symlink(name, target string) error {
 		return err
 	}
 	n.kind, n.target = symlink, strings.Clone(target)
-	t.links = append(t.links, n)
+	t.links = append(t.links, link{n, t.Origin})
 	return nil
 }
 
@@ -336,7 +340,7 @@ func (t *Tree) createError(name string, err error) error {
 }
 
 func (t *Tree) problem(code packspec.Code, entry, format string, args ...any) error {
-	p := packspec.Problem{Code: code, Entry: entry, Message: fmt.Sprintf(format, args...)}
+	p := packspec.Problem{Code: code, Entry: entry, Path: t.Origin, Message: fmt.Sprintf(format, args...)}
 	if len(entry) > maxName {
 		p.Entry = report.Clip(entry)
 	}
