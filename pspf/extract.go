@@ -34,7 +34,7 @@ type ExtractOptions struct {
 	MaxEntries int   // files, links and directories
 
 	// Progress, if set, is told of the stored bytes read, which are read twice:
-	// to verify and to extract.
+	// to verify and to extract. It may be called from another goroutine.
 	Progress packspec.Progress
 }
 
@@ -70,7 +70,9 @@ func (r *Reader) Extract(ctx context.Context, dir string, opts ExtractOptions) e
 			}
 			// Opening hashes the slot again, in case the file changed since.
 			content := s.open(ctx, meter)
-			err := s.addTo(tree, stream.Limit(content, budget, tooLong))
+			ahead, stop := readAhead(stream.Limit(content, budget, tooLong), s.Descriptor.Size)
+			err := s.addTo(tree, ahead)
+			stop()
 			budget -= content.n
 			content.Close()
 			if err != nil {

@@ -341,6 +341,26 @@ func TestCancel(t *testing.T) {
 	}
 }
 
+// A slot this large is read by a second goroutine.
+func TestLargeSlot(t *testing.T) {
+	for _, size := range []int{4 << 20, 5<<20 + 1} {
+		data := bytes.Repeat([]byte("1234567"), size)[:size]
+		file := assemble(flavorJSON(`"checksum":"$0","target":"a"`), stored{0, data})
+		if got, err := extractTo(t, file, pspf.ExtractOptions{}); got["a"] != "file 0600 "+sha(data) {
+			t.Errorf("got %v, %v", got, err)
+		}
+		_, err := extractTo(t, file, pspf.ExtractOptions{MaxBytes: 1 << 20})
+		wantProblems(t, err, "1104 slots[0]")
+	}
+}
+
+// The file is changed once verifying has read it.
+func TestChangedWhileExtracting(t *testing.T) {
+	file := assemble(flavorJSON(`"checksum":"$0","target":"a"`), stored{0, []byte("hello")})
+	_, err := extractTo(t, file, pspf.ExtractOptions{Progress: func(_, _ int64) { file[len(launcher)] = 'j' }})
+	wantProblems(t, err, "203 slots[0]")
+}
+
 func TestOffsetsAbove4GiB(t *testing.T) {
 	const gap = 5 << 30 // zeros, in front of a package whose offsets are moved to suit
 	file := editSlot(assemble(flavorJSON(`"checksum":"$0","target":"a"`), stored{0, []byte("hello")}), 0, func(d []byte) {

@@ -22,7 +22,8 @@ type VerifyOptions struct {
 	// nil, the package is only checked against itself.
 	Key crypto.PublicKey
 
-	// Progress, if set, is told of the stored bytes read.
+	// Progress, if set, is told of the stored bytes read. It may be called from
+	// another goroutine.
 	Progress packspec.Progress
 }
 
@@ -68,7 +69,7 @@ func (r *Reader) verify(ctx context.Context, key crypto.PublicKey, meter *stream
 	var list report.List
 	buf := make([]byte, min(r.verifiedBytes()+1, bufferSize))
 	for _, s := range r.Slots {
-		sum, err := digest(meter.Reader(r.section(s.Descriptor.Offset, s.Descriptor.Size)), buf)
+		sum, err := r.digest(meter, s.Descriptor.Offset, s.Descriptor.Size, buf)
 		if err != nil {
 			return nil, err
 		}
@@ -81,7 +82,7 @@ func (r *Reader) verify(ctx context.Context, key crypto.PublicKey, meter *stream
 		}
 	}
 	if v.CoversLauncher {
-		sum, err := digest(meter.Reader(r.section(0, r.Index.LauncherSize)), buf)
+		sum, err := r.digest(meter, 0, r.Index.LauncherSize, buf)
 		if err != nil {
 			return nil, err
 		}
@@ -98,9 +99,12 @@ func (r *Reader) verify(ctx context.Context, key crypto.PublicKey, meter *stream
 	return v, nil
 }
 
-func digest(r io.Reader, buf []byte) ([]byte, error) {
+// digest returns the SHA-256 of a region.
+func (r *Reader) digest(meter *stream.Meter, offset, size uint64, buf []byte) ([]byte, error) {
+	data, stop := readAhead(meter.Reader(r.section(offset, size)), size)
+	defer stop()
 	h := sha256.New()
-	_, err := io.CopyBuffer(h, r, buf)
+	_, err := io.CopyBuffer(h, data, buf)
 	return h.Sum(nil), err
 }
 
