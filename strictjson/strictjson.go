@@ -157,6 +157,11 @@ func (o Options) Unmarshal(data []byte, v any) error {
 	case d.misuse != nil:
 		return d.misuse
 	case !d.Finish(i):
+		// Decoding can meet a later fault first: it finds a repeated key in an
+		// interface's object only at that object's end.
+		if err := o.Validate(data); err != nil {
+			return err
+		}
 		return d.Err()
 	case len(d.faults) > 0:
 		return d.problems()

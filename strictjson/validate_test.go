@@ -88,6 +88,7 @@ var textFaults = []struct{ doc, want, says string }{
 	{`{"s":"x","s":"y"}`, "json-duplicate-key s 1:10", "duplicate key"},
 	{`{"s":"x","\u0073":"y"}`, "json-duplicate-key s 1:10", "duplicate key"},
 	{`{"\u0078":1,"\u0078":2}`, "json-duplicate-key x 1:13", "duplicate key"},
+	{`{"s":"x","s":007}`, "json-duplicate-key s 1:10", "duplicate key"},
 	{`{"skipped":[{"":1,"":2}]}`, `json-duplicate-key skipped[0][""] 1:19`, "duplicate key"},
 }
 
