@@ -23,6 +23,8 @@ type decoder struct {
 	block   strings.Builder // backs short strings
 	members []member        // of the open objects that go into interfaces
 	values  []any           // of the open arrays that go into interfaces
+
+	respelled int // the offset of the latest integer not in plain digits
 }
 
 var decoders = sync.Pool{New: func() any { return new(decoder) }}
@@ -35,7 +37,7 @@ func newDecoder(o Options) *decoder {
 
 func (d *decoder) release() {
 	d.Release()
-	d.faults, d.misuse = nil, nil
+	d.faults, d.misuse, d.respelled = nil, nil, 0
 	d.block.Reset()
 	if len(d.members)+len(d.values) > 0 || cap(d.members)+cap(d.values) > 1<<16 {
 		d.members, d.values = nil, nil

@@ -209,7 +209,7 @@ func (e *encoder) structure(fs *fields, parent reflect.Value) error {
 	for i := range fs.list {
 		f := &fs.list[i]
 		var err error
-		if v, nilEmbedded := parent.FieldByIndexErr(f.index); nilEmbedded == nil && !f.omitted(v) {
+		if v, nilEmbedded := parent.FieldByIndexErr(f.index); nilEmbedded == nil && !f.omitted(v) && (f.inString || !spells(extra[f.name], v)) {
 			err = e.item(packspec.Step{Key: f.name}, f.plan, v, f.inString)
 		} else if _, ok := extra[f.name]; ok {
 			err = kept(f.name)
@@ -227,6 +227,18 @@ func (e *encoder) structure(fs *fields, parent reflect.Value) error {
 	}
 	e.out = append(e.out, '}')
 	return nil
+}
+
+// spells reports whether text, such as 1.0, is the integer that v holds.
+func spells(text json.RawMessage, v reflect.Value) bool {
+	if text == nil {
+		return false
+	}
+	if v = reflect.Indirect(v); !v.CanInt() && !v.CanUint() {
+		return false
+	}
+	read := reflect.New(v.Type())
+	return Options{WholeFloats: true, Null: NullReject}.Unmarshal(text, read.Interface()) == nil && read.Elem().Equal(v)
 }
 
 func (e *encoder) mapping(p *plan, v reflect.Value) error {

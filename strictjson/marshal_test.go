@@ -65,3 +65,12 @@ func TestMarshalRefuses(t *testing.T) {
 		}
 	}
 }
+
+func TestExtraKeepsTheSpellingOfAnInteger(t *testing.T) {
+	var v lossless
+	err := strictjson.Options{WholeFloats: true}.Unmarshal([]byte(`{"size":1e3,"next":{"size":2.0}}`), &v)
+	v.Next.Size++
+	if got, _ := strictjson.Marshal(v); err != nil || v.Size != 1000 || string(got) != `{"size":1e3,"next":{"size":3}}` {
+		t.Errorf("got %s, %v", got, err)
+	}
+}

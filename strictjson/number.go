@@ -71,6 +71,8 @@ func (d *decoder) integer(p *plan, v reflect.Value, i int) int {
 	}
 	if !ok || !setInteger(v, n, negative) {
 		d.badNumber(ErrRange, i, end, integerRange(p.typ))
+	} else if !plain {
+		d.respelled = i
 	}
 	return end
 }

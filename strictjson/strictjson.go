@@ -104,9 +104,9 @@ func (o Options) limits() scan.Limits {
 
 // Extra, as the type of an exported struct field, keeps the members that the
 // struct's other fields would lose when written again. These are the unknown
-// members, and the omitempty or omitzero members that were present but left
-// their field empty, such as "" or null. [Marshal] writes them back, unless the
-// field has been given a value since.
+// members; the omitempty or omitzero members that were present but left their
+// field empty, such as "" or null; and integers spelled as in 1.0. [Marshal]
+// writes them back, unless the field has been given another value since.
 //
 // This package handles a struct with an Extra field by its fields and does not
 // call its JSON methods. Those methods can therefore call this package, to give

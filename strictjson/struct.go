@@ -87,7 +87,7 @@ func (d *decoder) field(fs *fields, f *field, parent reflect.Value, i int) (end 
 			d.report(i, packspec.Problem{Code: ErrMissing, Expected: f.plan.expected(), Actual: "null", Message: "the member is required, and cannot be null"})
 		}
 	}
-	if fs.extra != nil && (f.omitEmpty || f.omitZero) && end >= 0 && f.omitted(v) {
+	if fs.extra != nil && end >= 0 && (d.respelled == i || (f.omitEmpty || f.omitZero) && f.omitted(v)) {
 		return d.keepExtra(fs, parent, f.name, i, end)
 	}
 	return end
