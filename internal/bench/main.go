@@ -14,6 +14,7 @@ import (
 	"regexp"
 	"runtime"
 	"runtime/pprof"
+	"slices"
 	"time"
 )
 
@@ -31,6 +32,7 @@ func main() {
 	}
 	t := timer{rounds: *rounds, turn: *turn}
 	in := inputs{corpus: *corpus}
+	defer removeScratch()
 	if *profile != "" {
 		f := must(os.Create(*profile))
 		check(pprof.StartCPUProfile(f))
@@ -43,9 +45,11 @@ func main() {
 	}
 	fmt.Printf("%s %s/%s, %d cores; inputs: %s\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), in.origin())
 	t.printRatios(matching(rows(in), pattern))
+	t.printGrowth(pattern)
+	t.printBudgets(in, pattern)
 }
 
-func rows(in inputs) []row { return jsonRows(in) }
+func rows(in inputs) []row { return slices.Concat(jsonRows(in), documentRows(in), bulkRows()) }
 
 func matching(all []row, pattern *regexp.Regexp) (kept []row) {
 	for _, r := range all {

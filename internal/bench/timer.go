@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"runtime"
 	"slices"
@@ -47,7 +48,7 @@ func (t timer) measure(contenders []contender) []result {
 	}
 	medians := make([]result, len(contenders))
 	for i, results := range turns {
-		slices.SortFunc(results, func(a, b result) int { return int(1e12 * (a.seconds - b.seconds)) })
+		slices.SortFunc(results, func(a, b result) int { return cmp.Compare(a.seconds, b.seconds) })
 		medians[i] = results[len(results)/2]
 	}
 	return medians
@@ -64,6 +65,12 @@ func (t timer) takeTurn(c contender) result {
 	elapsed := time.Since(start)
 	runtime.ReadMemStats(&after)
 	return result{elapsed.Seconds() / float64(runs), (after.TotalAlloc - before.TotalAlloc) / runs, (after.Mallocs - before.Mallocs) / runs}
+}
+
+// coldBytes returns all that one run allocates when the pools are empty.
+func coldBytes(c contender) float64 {
+	runtime.GC() // a pool lasts for two collections, and takeTurn makes the other
+	return float64(timer{}.takeTurn(c).bytes)
 }
 
 func (t timer) printRatios(rows []row) {
