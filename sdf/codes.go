@@ -41,7 +41,7 @@ var (
 	ErrUnsigned = packspec.Code{Name: "unsigned"}
 )
 
-// The codes of warnings. A reader accepts what they describe, and a writer
+// The codes of warnings. A reader accepts what they describe, and [Write]
 // does not produce it.
 var (
 	// ErrLooseEntry marks a file directly under vendor/, or an empty

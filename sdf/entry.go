@@ -86,7 +86,7 @@ type entryReader struct {
 	err     error
 }
 
-func (e *entry) open(ctx context.Context, r io.ReaderAt) *entryReader {
+func (e *entry) open(ctx context.Context, r io.ReaderAt) io.ReadCloser {
 	z := inflaters.Get().(*inflater)
 	z.source = section{ctx: ctx, r: r, pos: int64(e.body), end: int64(e.body + e.packed)}
 	z.buffer.Reset(&z.source)
@@ -166,14 +166,14 @@ func (r *entryReader) Close() error {
 // readAll returns the entry's content. Memory is taken as the content arrives,
 // not on the word of the declared size.
 func (e *entry) readAll(ctx context.Context, r io.ReaderAt) ([]byte, error) {
-	er := e.open(ctx, r)
-	defer er.Close()
+	content := e.open(ctx, r)
+	defer content.Close()
 	data := make([]byte, 0, min(e.size, 256<<10))
 	for {
 		if len(data) == cap(data) {
-			data = slices.Grow(data, int(min(er.left, 3*uint64(len(data)))))
+			data = slices.Grow(data, int(min(e.size-uint64(len(data)), 3*uint64(len(data)))))
 		}
-		n, err := er.Read(data[len(data):cap(data)])
+		n, err := content.Read(data[len(data):cap(data)])
 		data = data[:len(data)+n]
 		if err == io.EOF {
 			return data, nil

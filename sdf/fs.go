@@ -19,7 +19,7 @@ func (r *Reader) Open(name string) (fs.File, error) {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrInvalid}
 	}
 	if e := r.manifest.find(name); e != nil {
-		return file{e.open(context.Background(), r.source)}, nil
+		return file{e.open(context.Background(), r.source), e}, nil
 	}
 	prefix := name + "/"
 	if name == "." {
@@ -31,7 +31,10 @@ func (r *Reader) Open(name string) (fs.File, error) {
 	return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
 }
 
-type file struct{ *entryReader }
+type file struct {
+	io.ReadCloser
+	entry *entry
+}
 
 func (f file) Stat() (fs.FileInfo, error) { return fileInfo{path.Base(f.entry.name), f.entry}, nil }
 

@@ -11,7 +11,6 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"hash"
-	"io"
 	"math/big"
 
 	"github.com/packspec/packspec"
@@ -145,7 +144,7 @@ func newMessage(bare bool, data, schema, meta []byte) *message {
 }
 
 // part starts a part of the given size, and returns where to write it.
-func (m *message) part(size uint64) io.Writer {
+func (m *message) part(size uint64) hash.Hash {
 	if !m.bare {
 		m.hash.Write(binary.BigEndian.AppendUint32(nil, uint32(size)))
 	} else if m.parts > 0 {

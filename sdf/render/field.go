@@ -52,6 +52,7 @@ type collector struct {
 	fonts                  fonts
 	dec                    *json.Decoder // keeps the order of members
 	path                   packspec.Path
+	values                 int // read so far
 	metaFaults, dataFaults report.List
 }
 
@@ -86,6 +87,9 @@ func (c *collector) value(g *guide) (*field, error) {
 	token, err := c.dec.Token()
 	if err = cmp.Or(err, c.ctx.Err()); err != nil {
 		return nil, err
+	}
+	if c.values++; c.values > maxValues {
+		return nil, inEntry(sdf.DataName, report.Errorf(strictjson.ErrLimit, "the data has more than %d values, which is too many to draw", maxValues))
 	}
 	f := &field{leaves: 1}
 	switch token := token.(type) {

@@ -31,8 +31,8 @@
 //
 // # Limits
 //
-// The data may be nested 100 deep. [Options] limits its size and the number of
-// pages.
+// The data may hold a million values, nested 100 deep; past that the error is
+// [strictjson.ErrLimit]. [Options] limits its size and the number of pages.
 package render
 
 import (
@@ -61,7 +61,10 @@ const (
 	DefaultMaxPages = 5000
 )
 
-const maxDepth = 100
+const (
+	maxDepth  = 100
+	maxValues = 1_000_000
+)
 
 // Options are the settings for drawing. The zero value is ready to use, and a
 // limit of zero or less means its default.

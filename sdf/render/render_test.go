@@ -331,6 +331,19 @@ func TestLimits(t *testing.T) {
 	}
 }
 
+func TestValueLimit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("reads a million values")
+	}
+	// At the limit the values are let through, to run into the limit on pages.
+	for values, want := range map[int]error{1_000_000: render.ErrTooManyPages, 1_000_001: strictjson.ErrLimit} {
+		data := "[" + strings.Repeat("null,", values-2) + "{}]"
+		if _, err := (render.Options{MaxPages: 1}).PDF(t.Context(), meta, []byte(data), nil); !errors.Is(err, want) {
+			t.Errorf("%d values: got %v, want %v", values, err, want)
+		}
+	}
+}
+
 func TestCancel(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
