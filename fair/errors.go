@@ -17,7 +17,6 @@ var (
 // Departures from the specification that are warnings when a document is read
 // and errors to Validate.
 var (
-	ErrBOM              = packspec.Code{Name: "byte-order-mark"}        // before UTF-8; skipped, and never written
 	ErrEmptyArray       = packspec.Code{Name: "empty-array-for-object"} // [] for a map; read as absent
 	ErrNullMember       = packspec.Code{Name: "null-member"}            // null for an optional member; read as absent
 	ErrProvidesList     = packspec.Code{Name: "provides-list"}          // provides is a list; read as absent
@@ -38,10 +37,11 @@ var (
 	ErrLink             = packspec.Code{Name: "link-without-href"}      // a HAL link leads nowhere
 )
 
-// Warnings about what the specification only advises. They pass Validate.
+// Warnings that are no errors to Validate: mostly what the specification only advises.
 var (
 	ErrTypeUnregistered = packspec.Code{Name: "type-unregistered"}       // neither registered nor x-NAME
 	ErrNoAddress        = packspec.Code{Name: "contact-without-address"} // a security contact has no url or email
+	ErrBOM              = packspec.Code{Name: "byte-order-mark"}         // before the document; skipped
 	ErrNoChecksum       = packspec.Code{Name: "no-checksum"}             // a package has no checksum
 
 	// ErrUnsigned is also the error from verifying an artifact that has no

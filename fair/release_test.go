@@ -65,6 +65,7 @@ var releaseCases = []struct {
 	{"auth without type", release("auth", `{"hint":"h"}`), ruling{"error json-missing-member /auth/type"}},
 	{"auth types", release("auth", `{"type":1,"hint":1}`), ruling{"error json-type /auth/type", "error json-type /auth/hint"}},
 	{"hint URL a script", release("auth", `{"type":"x-a","hint_url":"javascript:alert(1)"}`), ruling{"tolerated url-syntax /auth/hint_url"}},
+	{"sbom a string", release("sbom", `"https://example.com"`), ruling{"error json-type /sbom"}},
 	{"sbom format", release("sbom", `{"format":"swid"}`), ruling{"error sbom-format /sbom/format"}},
 	{"advisory incomplete", release("advisory", `{"severity":"dire"}`), ruling{
 		"tolerated advisory-incomplete /advisory/severity", "tolerated advisory-incomplete /advisory/summary"}},

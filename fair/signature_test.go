@@ -80,7 +80,7 @@ func TestVerifyArtifact(t *testing.T) {
 		{"unsigned is a signature error", doc, a.Checksum, "", fair.ErrSignature},
 	} {
 		err := fair.VerifyArtifact(tt.doc, fair.Artifact{Checksum: tt.checksum, Signature: tt.signature}, iotest.OneByteReader(bytes.NewReader(content)))
-		if problemsOf(t, err); !errors.Is(err, tt.want) || errors.Is(err, fair.ErrChecksum) && errors.Is(err, fair.ErrSignature) {
+		if len(problemsOf(t, err)) > 1 || !errors.Is(err, tt.want) || errors.Is(err, fair.ErrChecksum) && errors.Is(err, fair.ErrSignature) {
 			t.Errorf("%s: got %v, want %v", tt.name, err, tt.want)
 		}
 	}

@@ -134,7 +134,7 @@ func (c *Client) save(ctx context.Context, s *step, open func() (*fetch.Stream, 
 	return d, nil
 }
 
-// verify checks a download's signature, and that its version has not changed.
+// verify checks a download's signature, and sets it against what was installed before.
 func (c *Client) verify(ctx context.Context, s *step, d *download) error {
 	if signature := s.artifact.Signature; signature != "" || !c.opts.AllowUnsigned {
 		key, err := d.digest.Verify(s.pkg.Document, signature)
@@ -151,7 +151,7 @@ func (c *Client) verify(ctx context.Context, s *step, d *download) error {
 		}
 		d.signedBy = key.ID
 	}
-	return compareChecksums(s.version, s.before.history()[s.version.Canonical()], d.digest.Checksums()...)
+	return s.checkHistory(d.digest)
 }
 
 // checkSigned refuses an unsigned artifact before anything is downloaded.

@@ -2,6 +2,7 @@ package client
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -43,6 +44,25 @@ func (c *Client) checkUnchanged(record Record, m *fair.Metadata) error {
 		}
 		if r.Err() == nil {
 			delete(unchecked, v) // later records of the version do not count
+		}
+	}
+	return nil
+}
+
+// checkHistory sets a download against the versions that were installed before.
+func (s *step) checkHistory(d fair.Digest) error {
+	h, installed := s.before.history(), s.before.floor()
+	if err := compareChecksums(s.version, h[s.version.Canonical()], d.Checksums()...); err != nil {
+		return err
+	}
+	if s.mayDowngrade || slices.Contains(h[installed.Canonical()], d.Checksum()) {
+		return nil
+	}
+	// A signature does not cover the version, so a repository could bring an old
+	// flaw back under a new number.
+	for _, v := range slices.Sorted(maps.Keys(h)) {
+		if v.Compare(installed) < 0 && slices.Contains(h[v], d.Checksum()) {
+			return report.Errorf(ErrDowngrade, "version %s is the very file of version %s, which is lower than the installed %s", s.version, v, installed)
 		}
 	}
 	return nil

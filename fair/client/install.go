@@ -18,7 +18,8 @@ type InstallOptions struct {
 	Constraint fair.Constraint
 
 	// AllowDowngrade lets a version that meets Constraint replace a higher one
-	// that does not. Required packages are never downgraded.
+	// that does not. It also admits a release whose file is that of a lower version
+	// that was once installed. Required packages are never downgraded.
 	AllowDowngrade bool
 }
 

@@ -76,6 +76,10 @@ func TestRefusals(t *testing.T) {
 			p.doc.Services = nil
 			w.serve("/"+string(p.ID), must(json.Marshal(p.doc)))
 		}, did.ErrNoRepository},
+		{"no signing key", func(w *world, p *pkg, _ *fair.Release) {
+			p.doc.VerificationMethods, w.opts.AllowUnsigned = nil, true
+			w.serve("/"+string(p.ID), must(json.Marshal(p.doc)))
+		}, fair.ErrSignature},
 		{"other id", func(w *world, _ *pkg, _ *fair.Release) { w.serve("/a", must(json.Marshal(w.add("b", "2").Metadata))) }, client.ErrIDMismatch},
 		{"deleted", func(w *world, _ *pkg, _ *fair.Release) { w.handle("/a", status(410)) }, client.ErrDeleted},
 		{"not found", func(w *world, _ *pkg, _ *fair.Release) { w.handle("/a", nil) }, client.ErrNotFound},
@@ -161,12 +165,13 @@ func TestWarningsDoNotBlock(t *testing.T) {
 	w := newWorld(t)
 	p := w.add("a")
 	p.License, p.LatestSecurityRelease, w.opts.AllowUnsigned = "GPLv2", "2", true
-	p.release("4-beta")
+	artifact(p.release("4-beta")).Signature = ""
 	p.release("3").Auth = &fair.Auth{}
 	p.release("2", "env:php", ">=9").Advisories = []fair.Advisory{{Severity: "high", Summary: "s"}}
 	r := p.release("1")
 	r.Compatibility, r.Suggests = fair.Requirements{"env:php": "<=8.1"}, fair.Requirements{"env:wp": ">=99", string(id("absent")): "*"}
-	artifact(r).Signature = ""
+	artifact(r).Signature, p.doc.VerificationMethods = "", nil
+	w.serve("/"+string(p.ID), must(json.Marshal(p.doc)))
 
 	got := w.mustInstall(p, "")
 	const want = "prerelease json-missing-member requirement-unmet unsigned untested-environment vulnerable vulnerable license-not-spdx"
@@ -191,6 +196,20 @@ func TestNoSilentDowngrade(t *testing.T) {
 	must(w.client().Install(t.Context(), p.ID, client.InstallOptions{Constraint: "1", AllowDowngrade: true}))
 	if w.installed() != "a 1" {
 		t.Errorf("an allowed downgrade left %q", w.installed())
+	}
+}
+
+func TestOldFileUnderANewVersion(t *testing.T) {
+	w := newWorld(t)
+	p := w.add("a", "1", "2")
+	w.mustInstall(p, "1")
+	w.mustInstall(p, "2")
+	p.release("3").Artifacts = p.Releases[1].Artifacts
+	w.mustInstall(p, "")
+	p.release("4").Artifacts = p.Releases[0].Artifacts
+	_ = w.refuses(p, "", client.ErrDowngrade)
+	if must(w.client().Install(t.Context(), p.ID, client.InstallOptions{AllowDowngrade: true})); w.installed() != "a 1" {
+		t.Errorf("once allowed: %q", w.installed())
 	}
 }
 

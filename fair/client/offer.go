@@ -98,7 +98,9 @@ func (p *planner) versions(ctx context.Context, n *need, passed *report.List) it
 			yield(nil, err)
 			return
 		}
+		offered := false
 		for r, reasons := range p.client.candidates(pkg.Metadata, n.constraint) {
+			offered = true
 			order := r.Version.Compare(record.floor())
 			if order <= 0 && mayKeep && !keep(pkg) {
 				return
@@ -107,7 +109,7 @@ func (p *planner) versions(ctx context.Context, n *need, passed *report.List) it
 			case order == 0 && record.settled():
 			case reasons != nil:
 				passed.Add(reasons...)
-			case order < 0 && (!p.downgrade || !p.asked[n.id]):
+			case order < 0 && !p.mayDowngrade(n.id):
 				passed.Errorf(ErrDowngrade, nil, "version %s of %s is lower than the installed %s, and a downgrade was not allowed", r.Version, n.id, record.floor())
 			case !yield(p.newStep(n, pkg, r), nil):
 				return
@@ -115,12 +117,18 @@ func (p *planner) versions(ctx context.Context, n *need, passed *report.List) it
 		}
 		if mayKeep {
 			keep(pkg)
+		} else if latest := pkg.Metadata.Latest(); !offered && latest != nil {
+			passed.Errorf(fair.ErrExcluded, nil, "no listed version meets %s; the latest is %s", n.constraint, latest.Version)
+		} else if len(pkg.Metadata.Releases) == 0 {
+			passed.Errorf(fair.ErrNoRelease, nil, "the repository lists no releases")
 		}
 	}
 }
 
+func (p *planner) mayDowngrade(id did.DID) bool { return p.downgrade && p.asked[id] }
+
 func (p *planner) newStep(n *need, pkg *Package, r *fair.Release) *step {
-	s := &step{need: *n, version: r.Version, before: p.inventory[n.id], pkg: pkg, release: r}
+	s := &step{need: *n, version: r.Version, before: p.inventory[n.id], pkg: pkg, release: r, mayDowngrade: p.mayDowngrade(n.id)}
 	s.artifact, _ = p.client.artifact(r)
 	for _, id := range r.Requires.Packages() {
 		if s.requires == nil {

@@ -40,6 +40,8 @@ type step struct {
 	artifact fair.Artifact
 	warnings report.List
 	download *download
+
+	mayDowngrade bool
 }
 
 // A deadEnd is a failure that another choice of versions might avoid.

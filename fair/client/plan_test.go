@@ -41,6 +41,7 @@ func TestDependencies(t *testing.T) {
 		{name: "held back by a dependent", before: []string{"a 1", "b 1 a <2"}, releases: []string{"a 1.5", "a 2"}, want: "a 1.5"},
 		{name: "missing", releases: []string{"a 1 x *"}, err: did.ErrNotFound, want: "a 1 requires x *, which cannot be installed"},
 		{name: "too old", releases: []string{"a 1 b >=2", "b 1"}, err: fair.ErrNoRelease, want: "a 1 requires b >=2, but no release will do"},
+		{name: "names the latest", releases: []string{"a 1 b >=2", "b 1"}, err: fair.ErrExcluded, want: "the latest is 1"},
 		{name: "environment of a dependency", releases: []string{"a 1 b *", "b 1 env:php >=9"}, err: fair.ErrUnmet, want: "env:php >=9"},
 		{name: "self", releases: []string{"a 1 a *"}, err: client.ErrCycle, want: "a 1 -> a"},
 		{name: "cycle", releases: []string{"a 1 b *", "b 1 c *", "c 1 b *"}, err: client.ErrCycle, want: ": b 1 -> c 1 -> b"},
