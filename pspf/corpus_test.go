@@ -3,6 +3,7 @@ package pspf_test
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
 	"errors"
@@ -221,6 +222,45 @@ func TestCorpusChains(t *testing.T) {
 	for _, v := range vectors {
 		if got := v.Packed.Operations(); !slices.EqualFunc(got, v.Operations, func(a pspf.Operation, b int) bool { return int(a) == b }) {
 			t.Errorf("%#x has %v, want %v", uint64(v.Packed), got, v.Operations)
+		}
+	}
+}
+
+// Of this package, built on Windows, the corpus has only the trailer and the JSON.
+func TestCorpusWindowsTrailer(t *testing.T) {
+	trailer := corpus.Read(t, "pspf/upstream/windows.trailer.bin")
+	x := trailer[4:]
+	if !bytes.Equal(editIndex(trailer, func([]byte) {}), trailer) {
+		t.Fatal("the fixture's index checksum differs from upstream's")
+	}
+	file := editIndex(assemble(string(corpus.Read(t, "pspf/upstream/windows.metadata.json")), stored{}), func(index []byte) {
+		copy(index[64:96], x[64:])
+		copy(index[128:], x[128:])
+	})
+	r, err := open(file)
+	if err != nil || r.Flavor.Build.Platform.OS != "windows" {
+		t.Errorf("got %+v, %v", r, err)
+	}
+}
+
+func TestCorpusDescriptors(t *testing.T) {
+	var vectors []struct {
+		Offset int
+		Fields struct {
+			ID, Offset, Size, Operations, Checksum uint64
+			OriginalSize                           uint64 `json:"original_size"`
+		}
+	}
+	must(t, json.Unmarshal(corpus.Read(t, "pspf/upstream/test_vectors.json"), &vectors))
+	table := corpus.Read(t, "pspf/upstream/descriptors.bin")
+	for _, v := range vectors {
+		var d pspf.Descriptor
+		_, err := binary.Decode(table[v.Offset:], le, &d)
+		must(t, err)
+		f := v.Fields
+		got := []uint64{d.ID, d.Offset, d.Size, d.OriginalSize, uint64(d.Chain), le.Uint64(d.Checksum[:])}
+		if want := []uint64{f.ID, f.Offset, f.Size, f.OriginalSize, f.Operations, f.Checksum}; !slices.Equal(got, want) {
+			t.Errorf("got %v, want %v", got, want)
 		}
 	}
 }

@@ -130,11 +130,11 @@ func (c *contentReader) finish(err error) error {
 		}
 	}
 	switch want := c.slot.signed.originalSize; {
-	case c.raw.err != io.EOF:
+	case !ended(c.raw.err):
 		return c.raw.err
 	case c.fault != nil:
 		return c.slot.at(c.fault)
-	case err == io.EOF && want >= 0 && c.n != want:
+	case ended(err) && want >= 0 && c.n != want:
 		return sizeMismatch(slotPath(c.slot.index, "original_size"), want, c.n)
 	}
 	return err
@@ -162,7 +162,7 @@ func (s *stage) Read(p []byte) (int, error) {
 		return 0, c.fault
 	}
 	n, err := s.r.Read(p)
-	if s.n += int64(n); err != nil && err != io.EOF {
+	if s.n += int64(n); err != nil && !ended(err) {
 		err = s.failed(err)
 	}
 	return n, err

@@ -61,7 +61,8 @@ type FlavorSlot struct {
 }
 
 // FlavorExecution says how to run a package. The Go launcher reads Environment
-// and the others read Env; [Write] gives both the variables of either.
+// and the others read Env. [Write] gives both the variables of either; Env wins
+// where they differ.
 type FlavorExecution struct {
 	PrimarySlot int               `json:"primary_slot,omitempty"`
 	Command     string            `json:"command,omitempty"`

@@ -136,7 +136,10 @@ func (o Options) CheckMetadata(data []byte) (*Metadata, packspec.Problems) {
 func (o Options) checkMetadata(data []byte) (*Metadata, packspec.Problems) {
 	opts := o.json()
 	opts.RejectUnknown, opts.Null = true, strictjson.NullReject
-	m := new(Metadata)
+	// Slots are the bulk of a large document, and growing the slice is much of the
+	// cost of decoding it. A slot takes more JSON than memory, so little is wasted.
+	const slotText = 200
+	m := &Metadata{Slots: make([]Slot, 0, min(len(data)/slotText, MaxSlots))}
 	var unread []int // slots whose id was refused, and so is not really 0
 	problems, usable := document.Check(opts, data, m, func(p *packspec.Problem) {
 		if at := p.Path; len(at) >= 2 && at[0].Key == "slots" && (len(at) == 2 || at[2].Key == "id") {

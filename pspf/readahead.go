@@ -76,7 +76,7 @@ func (a *aheadReader) Read(p []byte) (int, error) {
 func (a *aheadReader) WriteTo(w io.Writer) (total int64, _ error) {
 	for {
 		data, err := a.peek()
-		if err == io.EOF {
+		if ended(err) {
 			return total, nil
 		}
 		if err == nil {

@@ -94,6 +94,17 @@ func (o Options) NewReader(r io.ReaderAt, size int64) (*Reader, error) {
 	return reader, nil
 }
 
+// ReadRawMetadata returns a package's JSON as [Reader.RawMetadata] has it, even if
+// it breaks the rules of its profile. Everything before that is checked as in
+// [NewReader]. It lets a tool show the lines that a problem points at.
+func ReadRawMetadata(r io.ReaderAt, size int64) ([]byte, error) {
+	var reader Reader
+	if _, err := reader.readContainer(Options{}, r, size); err != nil {
+		return nil, err
+	}
+	return reader.RawMetadata, nil
+}
+
 // Warnings returns the warnings about the metadata.
 func (r *Reader) Warnings() packspec.Problems { return slices.Clone(r.warnings) }
 
@@ -103,24 +114,30 @@ func (r *Reader) Launcher() *io.SectionReader {
 }
 
 func (r *Reader) init(o Options, file io.ReaderAt, size int64) error {
-	if size < 0 || o.MaxSize < 0 || o.MaxWindow < 0 {
-		return errors.New("pspf: a size or limit is negative")
-	}
-	r.file, r.opts = file, o
-	if err := r.readIndex(uint64(size)); err != nil {
-		return err
-	}
-	table, err := r.readTable()
+	table, err := r.readContainer(o, file, size)
 	if err != nil {
-		return err
-	}
-	if err := r.readMetadata(); err != nil {
 		return err
 	}
 	if err := r.parseMetadata(); err != nil {
 		return err
 	}
 	return r.pairSlots(table)
+}
+
+// readContainer does all that comes before parsing the JSON, and returns the slot table.
+func (r *Reader) readContainer(o Options, file io.ReaderAt, size int64) ([]Descriptor, error) {
+	if size < 0 || o.MaxSize < 0 || o.MaxWindow < 0 {
+		return nil, errors.New("pspf: a size or limit is negative")
+	}
+	r.file, r.opts = file, o
+	if err := r.readIndex(uint64(size)); err != nil {
+		return nil, err
+	}
+	table, err := r.readTable()
+	if err != nil {
+		return nil, err
+	}
+	return table, r.readMetadata()
 }
 
 func (r *Reader) readIndex(size uint64) error {
@@ -308,8 +325,12 @@ type exactReader struct {
 
 func (e *exactReader) Read(p []byte) (int, error) {
 	n, err := e.r.Read(p)
-	if e.left -= int64(n); err == io.EOF && e.left > 0 {
+	if e.left -= int64(n); ended(err) && e.left > 0 {
 		err = fmt.Errorf("pspf: the file is shorter than its stated size: %w", io.ErrUnexpectedEOF)
 	}
 	return n, err
 }
+
+// ended reports whether err is the proper end of a stream. An error that only
+// wraps io.EOF, as that of a dropped connection may, is a failure.
+func ended(err error) bool { return err == io.EOF } //nolint:errorlint // see above

@@ -153,6 +153,26 @@ func TestDemandProfile(t *testing.T) {
 	}
 }
 
+func TestRefusedMetadata(t *testing.T) {
+	const doc = "{\n\"format_version\": \"2026.0.0\"}"
+	file := assemble(doc)
+	_, err := open(file)
+	if ps := report.Of(err); len(ps) != 1 || ps[0].Entry != pspf.MetadataEntry || ps[0].Line != 2 {
+		t.Errorf("got %v", err)
+	}
+	if got, err := pspf.ReadRawMetadata(bytes.NewReader(file), int64(len(file))); string(got) != doc {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestMetadataSizeLimit(t *testing.T) {
+	pad := func(n int) []byte { return assemble(flavorJSON() + strings.Repeat(" ", n-len(flavorJSON()))) }
+	_, err := open(pad(pspf.DefaultMaxSize))
+	must(t, err)
+	_, err = open(pad(pspf.DefaultMaxSize + 1))
+	wantProblems(t, err, "202")
+}
+
 func extractTo(t *testing.T, file []byte, opts pspf.ExtractOptions) (map[string]string, error) {
 	t.Helper()
 	r, err := open(file)
@@ -285,7 +305,7 @@ func (f readerAtFunc) ReadAt(p []byte, off int64) (int, error) { return f(p, off
 
 func TestFailingReader(t *testing.T) {
 	file, dir := sample(t), t.TempDir()
-	for _, failure := range []error{errBroken, io.EOF} {
+	for _, failure := range []error{errBroken, io.EOF, errors.Join(errBroken, io.EOF)} {
 		for calls := 0; ; calls++ {
 			left := calls
 			r, err := pspf.NewReader(readerAtFunc(func(p []byte, off int64) (int, error) {

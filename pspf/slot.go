@@ -206,7 +206,7 @@ func (r *rawReader) Read(p []byte) (n int, _ error) {
 	}
 	n, r.err = r.r.Read(p)
 	r.hash.Write(p[:n])
-	if r.err == io.EOF {
+	if ended(r.err) {
 		if problems := r.slot.checkStored(r.hash.Sum(nil)); problems != nil {
 			r.err = problems
 		}

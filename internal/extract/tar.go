@@ -91,7 +91,7 @@ func (s *source) ReadAt(p []byte, off int64) (int, error) {
 }
 
 func (s *source) note(n int, err error) (int, error) {
-	if err != nil && err != io.EOF && s.err == nil {
+	if err != nil && !ended(err) && s.err == nil {
 		s.err = err
 	}
 	return n, err
@@ -118,8 +118,12 @@ type entryReader struct {
 
 func (e *entryReader) Read(p []byte) (int, error) {
 	n, err := e.r.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && !ended(err) {
 		err = e.tree.readError(e.src, e.name, e.format, err)
 	}
 	return n, err
 }
+
+// ended reports whether err is the proper end of a stream. An error that only
+// wraps io.EOF, as that of a dropped connection may, is a failure.
+func ended(err error) bool { return err == io.EOF } //nolint:errorlint // see above
