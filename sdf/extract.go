@@ -2,6 +2,7 @@ package sdf
 
 import (
 	"context"
+	"crypto"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/extract"
@@ -10,6 +11,12 @@ import (
 
 // ExtractOptions are the settings of [Reader.Extract].
 type ExtractOptions struct {
+	// Key, if set, must have signed the document, or nothing is written.
+	// RequirePDF then demands that the signature cover visual.pdf. Vendor files
+	// are written too, though no signature covers them.
+	Key        crypto.PublicKey
+	RequirePDF bool
+
 	// Progress is told how many bytes have been written.
 	Progress packspec.Progress
 }
@@ -19,8 +26,13 @@ type ExtractOptions struct {
 // After an error, dir is as it was.
 //
 // A name that is unsafe on this system, such as vendor/x/NUL on Windows, is
-// [ErrInvalidArchive]. Extract does not look at the signature.
+// [ErrInvalidArchive]. Without a Key, the signature is not looked at.
 func (r *Reader) Extract(ctx context.Context, dir string, opts ExtractOptions) error {
+	if opts.Key != nil {
+		if _, err := r.Verify(ctx, VerifyOptions{Key: opts.Key, RequirePDF: opts.RequirePDF}); err != nil {
+			return err
+		}
+	}
 	total := r.manifest.size()
 	meter := stream.NewMeter(ctx, total, opts.Progress)
 	settings := extract.Options{

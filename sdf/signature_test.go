@@ -19,6 +19,7 @@ import (
 	"errors"
 	"io"
 	"math/big"
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -162,6 +163,21 @@ func TestBrokenSignatures(t *testing.T) {
 		expect(t, v.Warnings.Warnings(), c.want, c.says)
 		if v.Trust != packspec.Unverified || v.CoversPDF || v.Covered != nil {
 			t.Errorf("%s: got %+v", c.says, v)
+		}
+	}
+}
+
+func TestExtractWithKey(t *testing.T) {
+	r := must(open(kitSigned(base(), ecdsaKey(), sdf.ECDSA, false).zip()))
+	for want, opts := range map[string]sdf.ExtractOptions{
+		"":                                {Key: ecdsaKey().Public()},
+		"INVALID_SIGNATURE signature.sig": {Key: otherKey().Public()},
+		"INVALID_SIGNATURE visual.pdf":    {Key: ecdsaKey().Public(), RequirePDF: true},
+	} {
+		dir := t.TempDir()
+		expectError(t, r.Extract(t.Context(), dir, opts), want, "")
+		if files := must(os.ReadDir(dir)); (len(files) > 0) != (want == "") {
+			t.Errorf("%q: wrote %v", want, files)
 		}
 	}
 }
