@@ -108,7 +108,7 @@ func (c *Client) open(ctx context.Context, r Request, total time.Duration, encod
 	}
 
 	s := newStream(ctx, r.Limit, total, c.opts.Timeout)
-	s.resp, s.url, err = c.retry(s.ctx, min(total, c.opts.Timeout), u, header, r.JSON)
+	s.resp, s.url, err = c.retry(s.ctx, min(total, c.opts.Timeout), u, header, r.JSON) //nolint:bodyclose // The stream closes it.
 	s.silence.Stop()
 	switch {
 	case err != nil:

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
+	"crypto/tls"
 	"crypto/x509"
 	"errors"
 	"fmt"
@@ -63,21 +64,46 @@ func TestUnknownCertificateIsRefused(t *testing.T) {
 	}
 }
 
+// A transport that net/http has prepared for HTTP/2 offers it to servers, so a copy
+// of it must speak it too.
+func TestHTTP2(t *testing.T) {
+	srv := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { fmt.Fprint(w, r.Proto) }))
+	srv.EnableHTTP2 = true
+	srv.StartTLS()
+	defer srv.Close()
+	roots := x509.NewCertPool()
+	roots.AddCert(srv.Certificate())
+	for i, tt := range []struct {
+		transport http.RoundTripper
+		want      string
+	}{
+		{nil, "HTTP/2.0"},
+		{&http.Transport{}, "HTTP/2.0"},
+		{srv.Client().Transport, "HTTP/2.0"},
+		{&http.Transport{TLSClientConfig: &tls.Config{}}, "HTTP/1.1"},
+	} {
+		resp, err := get(t, network.Options{AllowPrivate: true, RootCAs: roots, Transport: tt.transport}, fetch.Request{URL: srv.URL, Limit: 10})
+		if err != nil || string(resp.Data) != tt.want {
+			t.Errorf("transport %d: got %+v, %v, want %s", i, resp, err, tt.want)
+		}
+	}
+}
+
 func TestSizeLimit(t *testing.T) {
 	var packed bytes.Buffer
 	zw := gzip.NewWriter(&packed)
-	zw.Write(make([]byte, 1000))
+	_, _ = zw.Write(make([]byte, 1000))
 	zw.Close()
 	srv, opts := serve(t, func(w http.ResponseWriter, r *http.Request) {
 		switch r.URL.Path {
 		case "/gzip":
 			w.Header().Set("Content-Encoding", "gzip")
-			w.Write(packed.Bytes())
+			_, _ = w.Write(packed.Bytes())
 			return
 		case "/chunked":
 			w.(http.Flusher).Flush()
 		}
-		w.Write(make([]byte, 1000))
+		_, _ = w.Write(make([]byte, 1000))
 	})
 	for _, path := range []string{"/announced", "/chunked", "/gzip"} {
 		for limit, want := range map[int64]error{1000: nil, 999: network.ErrTooLarge} {
@@ -100,7 +126,7 @@ func TestSizeLimit(t *testing.T) {
 func TestTruncatedAnswer(t *testing.T) {
 	srv, opts := serve(t, func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Length", "10")
-		io.WriteString(w, "half")
+		fmt.Fprint(w, "half")
 	})
 	if _, err := get(t, opts, fetch.Request{URL: srv.URL, Limit: 10}); !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("got %v", err)

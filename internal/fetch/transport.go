@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptrace"
+	"slices"
 	"syscall"
 	"time"
 
@@ -30,6 +31,11 @@ func newTransport(o network.Options) (http.RoundTripper, error) {
 		}
 	case *http.Transport:
 		t = given.Clone()
+		// A copy offers servers what the original does, but gives up HTTP/2 itself once
+		// it has a dialler or TLS settings.
+		if t.TLSClientConfig != nil && slices.Contains(t.TLSClientConfig.NextProtos, "h2") {
+			t.ForceAttemptHTTP2 = true
+		}
 	default:
 		if o.RootCAs != nil {
 			return nil, fmt.Errorf("network: RootCAs cannot be applied to a Transport of type %T; set them in the transport", given)
