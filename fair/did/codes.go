@@ -16,6 +16,7 @@ var (
 var (
 	ErrKeyIDPrefix  = packspec.Code{Name: "key-id-prefix"}
 	ErrNoEd25519Key = packspec.Code{Name: "no-ed25519-key"}
+	ErrBOM          = packspec.Code{Name: "byte-order-mark"}
 	ErrNullMember   = packspec.Code{Name: "null-member"}
 )
 

@@ -59,6 +59,9 @@ const (
 // only reports whether s is not empty and has no characters but those of set.
 func only(s, set string) bool { return s != "" && strings.TrimLeft(s, set) == "" }
 
+// String returns the DID's text.
+func (d DID) String() string { return string(d) }
+
 // Method returns the name of the DID's method, such as "plc" or "web".
 func (d DID) Method() string {
 	method, _ := d.split()

@@ -29,7 +29,8 @@
 //
 // # Limits
 //
-// A DID has at most [MaxLength] bytes. A Resolver reads at most [DefaultMaxSize]
-// bytes for a document or log, keeps at most [DefaultMaxCacheSize] bytes of
-// them, and never uses one that is older than [MaxCacheAge].
+// A DID has at most [MaxLength] bytes, and an operation in a log at most ten
+// rotation keys. A document or log has at most [DefaultMaxSize] bytes. A Resolver
+// keeps at most [DefaultMaxCacheSize] bytes of documents, and never uses one that is
+// older than [MaxCacheAge].
 package did

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/packspec/packspec"
-	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -51,8 +50,6 @@ const (
 	documentContext = `["https://www.w3.org/ns/did/v1","https://w3id.org/security/multikey/v1"]`
 )
 
-var documentJSON = strictjson.Options{Null: strictjson.NullAbsent}
-
 // NewDocument returns the document of a package whose Metadata Document is at
 // repositoryURL. Call [Document.Validate] before publishing it.
 func NewDocument(id DID, repositoryURL string, keys ...PublicKey) *Document {
@@ -71,27 +68,6 @@ func (d *Document) addMethod(fragment, multikey string) {
 	d.VerificationMethods = append(d.VerificationMethods, VerificationMethod{
 		ID: string(d.ID) + "#" + fragment, Type: multikeyType, Controller: d.ID, PublicKeyMultibase: multikey,
 	})
-}
-
-// ParseDocument decodes a DID document and applies FAIR's rules. It fails on any
-// error, and passes over warnings.
-func ParseDocument(data []byte) (*Document, error) {
-	d, problems := CheckDocument(data)
-	if err := problems.Err(); err != nil {
-		return nil, err
-	}
-	return d, nil
-}
-
-// CheckDocument is like [ParseDocument], but returns all errors and warnings along
-// with whatever is usable. The document is nil if data is not JSON.
-func CheckDocument(data []byte) (*Document, packspec.Problems) {
-	d := new(Document)
-	problems, usable := document.Check(documentJSON, data, d, nil, d.check)
-	if !usable {
-		return nil, problems
-	}
-	return d, problems
 }
 
 // Validate holds the document to the letter of the specification, and demands a
@@ -177,10 +153,10 @@ func (d *Document) repositoryURL(l *report.List) string {
 func (d Document) MarshalJSON() ([]byte, error) { return strictjson.Marshal(d) }
 
 // UnmarshalJSON implements json.Unmarshaler. It does not apply FAIR's rules.
-func (d *Document) UnmarshalJSON(data []byte) error { return documentJSON.Unmarshal(data, d) }
+func (d *Document) UnmarshalJSON(data []byte) error { return Options{}.unmarshal(data, d) }
 
 // MarshalJSON implements json.Marshaler.
 func (m VerificationMethod) MarshalJSON() ([]byte, error) { return strictjson.Marshal(m) }
 
 // UnmarshalJSON implements json.Unmarshaler.
-func (m *VerificationMethod) UnmarshalJSON(data []byte) error { return documentJSON.Unmarshal(data, m) }
+func (m *VerificationMethod) UnmarshalJSON(data []byte) error { return Options{}.unmarshal(data, m) }

@@ -90,6 +90,31 @@ func TestCheckDocument(t *testing.T) {
 	}
 }
 
+func TestDocumentAsSaved(t *testing.T) {
+	padded := sample + strings.Repeat(" ", did.DefaultMaxSize-len(sample))
+	for text, want := range map[string]string{
+		strings.ReplaceAll(sample, "\n", "\r\n"): "",
+		"\ufeff" + sample:                        "warning byte-order-mark  1",
+		"\xff\xfe" + strings.Join(strings.Split(sample, ""), "\x00") + "\x00": "error json-encoding  1",
+		padded: "",
+	} {
+		d, problems := did.CheckDocument([]byte(text))
+		if got := summary(problems); got != want || problems.Err() == nil && !reflect.DeepEqual(d, must(did.ParseDocument([]byte(sample)))) {
+			t.Errorf("%.20q: got %q and %+v, want %q", text, got, d, want)
+		}
+	}
+	tooLong := []byte(padded + " ")
+	if _, err := did.ParseDocument(tooLong); !errors.Is(err, strictjson.ErrLimit) {
+		t.Errorf("past the limit: %v", err)
+	}
+	if _, err := did.VerifyLog(t.Context(), genesis.DID(), tooLong); !errors.Is(err, strictjson.ErrLimit) {
+		t.Errorf("a log past the limit: %v", err)
+	}
+	if _, err := (did.Options{MaxSize: len(tooLong)}).ParseDocument(tooLong); err != nil {
+		t.Errorf("with a higher limit: %v", err)
+	}
+}
+
 func TestNewDocument(t *testing.T) {
 	key := edKey.PublicKey()
 	d := must(did.ParseDocument(must(json.Marshal(did.NewDocument("did:web:a.example", "https://a.example/m", key)))))
@@ -103,7 +128,7 @@ func TestNewDocument(t *testing.T) {
 }
 
 func TestManyFaultsAreCapped(t *testing.T) {
-	d := &did.Document{VerificationMethods: slices.Repeat([]did.VerificationMethod{{ID: "#fair", Type: "Multikey"}}, 100_000)}
+	d := &did.Document{VerificationMethods: slices.Repeat([]did.VerificationMethod{{ID: "#fair", Type: "Multikey"}}, 1_000_000)}
 	ps, _ := errors.AsType[packspec.Problems](d.Validate())
 	if len(ps) > packspec.MaxProblems+10 || !errors.Is(ps, packspec.ErrTooManyProblems) {
 		t.Errorf("got %d problems", len(ps))
@@ -124,6 +149,6 @@ func FuzzDocument(f *testing.F) {
 		if _, err := d.RepositoryURL(); err != nil || len(d.SigningKeys()) == 0 {
 			t.Fatalf("a valid document is of no use: %v", err)
 		}
-		sameJSON(t, must(json.Marshal(d)), data)
+		sameJSON(t, must(json.Marshal(d)), bytes.TrimPrefix(data, []byte("\ufeff")))
 	})
 }

@@ -1,6 +1,7 @@
 package did
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -16,6 +17,10 @@ import (
 
 // recoveryWindow is how long a key of higher authority can undo an operation.
 const recoveryWindow = 72 * time.Hour
+
+// maxLoggedRotationKeys is the most that the reference directory admits. Each key may
+// have to be tried on each operation, so without a bound a log could take hours.
+const maxLoggedRotationKeys = 10
 
 // A Log is the verified history of a did:plc. It proves that each operation was
 // signed by a key that had the right to. It does not prove that the history is
@@ -48,10 +53,16 @@ type link struct {
 // in it. The data is an audit log, or the plain list of live operations. The
 // first fault ends the work, since nothing after it has a meaning.
 func VerifyLog(ctx context.Context, id DID, data []byte) (*Log, error) {
+	return Options{}.VerifyLog(ctx, id, data)
+}
+
+// VerifyLog is [VerifyLog] with the limit of o.
+func (o Options) VerifyLog(ctx context.Context, id DID, data []byte) (*Log, error) {
 	if err := id.checkPLC(); err != nil {
 		return nil, err
 	}
-	entries, audit, err := decodeLog(data)
+	data = bytes.TrimPrefix(data, bom)
+	entries, audit, err := decodeLog(o.json(), data)
 	if err != nil {
 		return nil, err
 	}
@@ -94,14 +105,14 @@ func VerifyLog(ctx context.Context, id DID, data []byte) (*Log, error) {
 	return l, nil
 }
 
-func decodeLog(data []byte) (entries []LogEntry, audit bool, err error) {
+func decodeLog(opts strictjson.Options, data []byte) (entries []LogEntry, audit bool, err error) {
 	var shapes []struct {
 		Operation json.RawMessage `json:"operation"`
 	}
-	if err := strictjson.Unmarshal(data, &shapes); err != nil {
+	if err := opts.Unmarshal(data, &shapes); err != nil {
 		return nil, false, err
 	}
-	opts := strictjson.Options{Null: strictjson.NullReject}
+	opts.Null = strictjson.NullReject
 	if len(shapes) > 0 && shapes[0].Operation != nil {
 		err := opts.Unmarshal(data, &entries)
 		return entries, true, err
@@ -135,6 +146,9 @@ func (l *Log) append(op Operation, at time.Time) *packspec.Problem {
 	op = op.clone()
 	if op.legacy != nil {
 		op.legacy.translate(&op) // Only what was signed may count.
+	}
+	if n := len(op.RotationKeys); n > maxLoggedRotationKeys {
+		return fault(ErrOperation, "rotationKeys", "there may be %d rotation keys, not %d", maxLoggedRotationKeys, n)
 	}
 	id, keys, keep := l.DID(), op.RotationKeys, 0
 	if len(l.entries) == 0 {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math/big"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -63,6 +64,9 @@ func TestAppend(t *testing.T) {
 		new(big.Int).Sub(order, new(big.Int).SetBytes(sig[32:])).FillBytes(sig[32:])
 		return withSig(op, base64.RawURLEncoding.EncodeToString(sig))
 	}
+	crowded := func(n int) did.Operation {
+		return signed(did.Operation{RotationKeys: slices.Repeat(genesis.RotationKeys[:1], n)}, k256Key)
+	}
 	type ops = []did.Operation
 	for _, tt := range []struct {
 		name   string
@@ -72,6 +76,8 @@ func TestAppend(t *testing.T) {
 		want   error
 	}{
 		{"update", ops{genesis}, weak, 0, nil},
+		{"ten rotation keys", nil, crowded(10), 0, nil},
+		{"eleven rotation keys", nil, crowded(11), 0, did.ErrOperation},
 		{"first operation has a prev", nil, weak, 0, did.ErrChain},
 		{"second genesis", ops{genesis}, genesis, 0, did.ErrChain},
 		{"signed by its own new key", ops{genesis}, signed(takeover, stranger), 0, did.ErrOperationSignature},

@@ -1,6 +1,7 @@
 package did
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -21,7 +22,6 @@ import (
 // The defaults of a [Resolver].
 const (
 	DefaultDirectory    = "https://plc.directory"
-	DefaultMaxSize      = 2 << 20
 	DefaultMaxCacheSize = 16 << 20
 	DefaultCacheAge     = time.Hour
 )
@@ -55,7 +55,7 @@ type Resolver struct {
 	MaxCacheSize int64
 
 	// MaxSize bounds one document or log in bytes. Zero means DefaultMaxSize.
-	MaxSize int64
+	MaxSize int
 
 	// Now tells the time. Nil means time.Now.
 	Now func() time.Time
@@ -95,7 +95,7 @@ func (r *Resolver) Resolve(ctx context.Context, id DID) (*Document, error) {
 	if err != nil {
 		return nil, fmt.Errorf("resolving %s: %w", report.Clip(string(id)), err)
 	}
-	return decodeDocument(id, data)
+	return r.decode(id, data)
 }
 
 // Forget drops a DID from the cache, so that the next call asks for it again.
@@ -131,7 +131,7 @@ func (r *Resolver) load(ctx context.Context, id DID, stale cached) (cached, erro
 	if resp.NotModified {
 		return stale, nil
 	}
-	_, err = decodeDocument(id, resp.Data)
+	_, err = r.decode(id, resp.Data)
 	return cached{data: resp.Data, etag: resp.ETag}, err
 }
 
@@ -150,7 +150,7 @@ func (r *Resolver) loadFromLog(ctx context.Context, id DID) (cached, error) {
 
 func (r *Resolver) get(ctx context.Context, url, etag string) (*fetch.Response, error) {
 	resp, err := r.client.Get(ctx, fetch.Request{
-		URL: url, ETag: etag, Limit: cmp.Or(r.MaxSize, DefaultMaxSize),
+		URL: url, ETag: etag, Limit: r.limit(),
 		Accept:  "application/did+ld+json, application/did+json, application/json",
 		NoCache: true, // FAIR Core, "Caching": no external cache may answer for a DID.
 	})
@@ -182,7 +182,7 @@ func (r *Resolver) Log(ctx context.Context, id DID) (*Log, error) {
 	if err != nil {
 		return nil, err
 	}
-	return VerifyLog(ctx, id, resp.Data)
+	return Options{r.MaxSize}.VerifyLog(ctx, id, resp.Data)
 }
 
 // Submit validates a signed operation and sends it to the directory. If the
@@ -205,13 +205,16 @@ func (r *Resolver) Submit(ctx context.Context, id DID, op Operation) error {
 	}
 	// The operation may have taken effect even if the answer is lost.
 	defer r.Forget(id)
-	_, err = r.client.Get(ctx, fetch.Request{URL: url, JSON: body, Limit: cmp.Or(r.MaxSize, DefaultMaxSize)})
+	_, err = r.client.Get(ctx, fetch.Request{URL: url, JSON: body, Limit: r.limit()})
 	return err
 }
 
-func decodeDocument(id DID, data []byte) (*Document, error) {
+func (r *Resolver) limit() int64 { return int64(cmp.Or(r.MaxSize, DefaultMaxSize)) }
+
+func (r *Resolver) decode(id DID, data []byte) (*Document, error) {
 	d := new(Document)
-	if err := documentJSON.Unmarshal(data, d); err != nil {
+	data = bytes.TrimPrefix(data, bom)
+	if err := (Options{r.MaxSize}).json().Unmarshal(data, d); err != nil {
 		return nil, err
 	}
 	if d.ID != id {

@@ -4,7 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"io"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -48,6 +48,7 @@ func TestResolve(t *testing.T) {
 		want   error
 	}{
 		{web, webURL, 200, sample, nil},
+		{web, webURL, 200, "\ufeff" + sample, nil},
 		{web, webURL, 200, sample + strings.Repeat(" ", did.DefaultMaxSize-len(sample)), nil},
 		{web, webURL, 200, sample + strings.Repeat(" ", did.DefaultMaxSize-len(sample)+1), network.ErrTooLarge},
 		{web, webURL, 200, `{"id":"did:web:a.example","verificationMethod":[]}`, nil},
@@ -73,7 +74,7 @@ func TestResolve(t *testing.T) {
 				t.Errorf("%s: a cache was allowed to answer", tt.id)
 			}
 			w.WriteHeader(tt.status)
-			io.WriteString(w, tt.body)
+			fmt.Fprint(w, tt.body)
 		}).Resolve(t.Context(), tt.id)
 		if !errors.Is(err, tt.want) || asked != tt.url || err == nil && d.ID != tt.id ||
 			errors.Is(err, did.ErrNotFound) && errors.Is(err, did.ErrDeactivated) {
@@ -87,9 +88,9 @@ func TestVerifiedLogOverrulesTheDirectory(t *testing.T) {
 	for verify, want := range map[bool]string{false: "https://forged.example/m", true: "https://a.example/m"} {
 		r := resolverFor(func(w http.ResponseWriter, r *http.Request) {
 			if strings.HasSuffix(r.URL.Path, "/log/audit") {
-				w.Write(recoveredLog())
+				_, _ = w.Write(recoveredLog())
 			} else {
-				w.Write(must(json.Marshal(did.NewDocument(id, "https://forged.example/m"))))
+				_, _ = w.Write(must(json.Marshal(did.NewDocument(id, "https://forged.example/m"))))
 			}
 		})
 		r.VerifyLog = verify
@@ -135,7 +136,7 @@ func TestCacheAge(t *testing.T) {
 			statuses = append(statuses, status)
 			w.Header().Set("ETag", `"1"`)
 			w.WriteHeader(status)
-			io.WriteString(w, sample)
+			fmt.Fprint(w, sample)
 		})
 		r.CacheAge, r.Now = setting, func() time.Time { return now }
 		step := func(wait time.Duration, requests int) {
@@ -168,7 +169,7 @@ func TestCacheSize(t *testing.T) {
 	asked := ""
 	r := resolverFor(func(w http.ResponseWriter, r *http.Request) {
 		asked += r.URL.Host
-		io.WriteString(w, `{"id":"did:web:`+r.URL.Host+`"}`+strings.Repeat(" ", 10_000))
+		fmt.Fprint(w, `{"id":"did:web:`+r.URL.Host+`"}`+strings.Repeat(" ", 10_000))
 	})
 	r.MaxCacheSize = 29_000
 	for _, host := range "abacab" {
@@ -186,7 +187,7 @@ func TestCallersShareOneFetch(t *testing.T) {
 			requests.Add(1)
 			select {
 			case <-time.After(10 * time.Second):
-				io.WriteString(w, sample)
+				fmt.Fprint(w, sample)
 			case <-r.Context().Done():
 				abandoned.Add(1)
 			}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/strictjson"
 )
 
 // didFile returns the place of a did:web's document in the directory.
@@ -42,9 +41,7 @@ func (r *Repository) DIDDocument(id did.DID) (*did.Document, error) {
 	if err != nil {
 		return nil, err
 	}
-	doc, err := readFile[did.Document](r.fsys, name, func(data []byte, v any) error {
-		return strictjson.Options{Null: strictjson.NullAbsent}.Unmarshal(data, v)
-	})
+	doc, err := readFile[did.Document](r.fsys, name, func(data []byte, v any) error { return v.(*did.Document).UnmarshalJSON(data) })
 	switch {
 	case err != nil:
 		return nil, err
