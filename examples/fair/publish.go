@@ -91,6 +91,14 @@ func publish(ctx context.Context, env *cli.Env, args []string) error {
 	}
 	a := release.Artifacts[fair.PackageArtifact][0]
 	env.Printf("published %s %s\n  metadata  %s\n  artifact  %s\n  checksum  %s\n", id, release.Version, r.MetadataURL(id), a.URL, a.Checksum)
+	if _, err := r.DIDDocument(id); errors.Is(err, repo.ErrNotHere) {
+		// Publish has just resolved the DID, so this is answered from the cache.
+		if doc, err := resolver.Resolve(ctx, id); err == nil {
+			if named, _ := doc.RepositoryURL(); named != r.MetadataURL(id) {
+				env.Logf("note: clients will not find this release until the DID names the metadata's URL as its repository\n")
+			}
+		}
+	}
 	if about != nil {
 		return r.Describe(ctx, about)
 	}

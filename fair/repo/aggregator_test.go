@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"net/http"
 	"net/http/httptest"
@@ -80,7 +79,7 @@ type web http.HandlerFunc
 func (h web) RoundTrip(r *http.Request) (*http.Response, error) {
 	w := httptest.NewRecorder()
 	if strings.HasSuffix(r.URL.Path, "/did.json") && r.URL.Host != "ended.example" {
-		w.Write(must(json.Marshal(did.NewDocument(did.DID("did:web:"+r.URL.Host), "https://"+r.URL.Host+"/m"))))
+		_, _ = w.Write(must(json.Marshal(did.NewDocument(did.DID("did:web:"+r.URL.Host), "https://"+r.URL.Host+"/m"))))
 	} else {
 		h(w, r)
 	}
@@ -143,7 +142,7 @@ func TestFirstRecordWins(t *testing.T) {
 		a := web(func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("ETag", `"a"`)
 			w.WriteHeader(tt.status)
-			io.WriteString(w, tt.body)
+			fmt.Fprint(w, tt.body)
 		}).aggregator(dir)
 		r := a.Index(t.Context(), id)[0]
 		result, got := fmt.Sprint(r.Added, r.Withdrawn, r.Ignored), indexed(t.Context(), a, id)
@@ -155,7 +154,7 @@ func TestFirstRecordWins(t *testing.T) {
 
 func TestAdvisoryIsPassedOn(t *testing.T) {
 	body := served("a.example", "1=a")
-	a := web(func(w http.ResponseWriter, _ *http.Request) { io.WriteString(w, body) }).aggregator(new(memory))
+	a := web(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, body) }).aggregator(new(memory))
 	a.Index(t.Context(), "did:web:a.example")
 	body = strings.Replace(body, `"version"`, `"advisory":{"severity":"high","summary":"s"},"requires":{"env:php":"9"},"version"`, 1)
 	must(a.Refresh(t.Context()))
@@ -171,10 +170,10 @@ func TestIndexEdges(t *testing.T) {
 		case "ended.example":
 			w.WriteHeader(http.StatusGone)
 		case "list.example":
-			io.WriteString(w, `["did:web:a.example"]`)
+			fmt.Fprint(w, `["did:web:a.example"]`)
 		case "growing.example":
 			next++
-			io.WriteString(w, served(r.URL.Host, fmt.Sprintf("%d.1=a %[1]d.2=a %[1]d.3=a", next)))
+			fmt.Fprint(w, served(r.URL.Host, fmt.Sprintf("%d.1=a %[1]d.2=a %[1]d.3=a", next)))
 		default:
 			w.WriteHeader(http.StatusNotFound)
 		}
@@ -210,7 +209,7 @@ func TestIndexIsBoundedAndIndependent(t *testing.T) {
 				<-r.Context().Done()
 			}
 			time.Sleep(time.Second)
-			io.WriteString(w, served(r.URL.Host, "1=a"))
+			fmt.Fprint(w, served(r.URL.Host, "1=a"))
 		}).aggregator(new(memory))
 		a.MaxConcurrent = 3
 		var ids []did.DID
@@ -243,7 +242,7 @@ func TestSlowAnswerDoesNotUndoDeletion(t *testing.T) {
 			case 3:
 				w.WriteHeader(http.StatusGone)
 			}
-			io.WriteString(w, served("a.example", "1=a"))
+			fmt.Fprint(w, served("a.example", "1=a"))
 		}).aggregator(new(memory))
 		a.Index(t.Context(), id)
 		time.AfterFunc(time.Second, func() { a.Index(t.Context(), id) })
@@ -281,7 +280,7 @@ func FuzzIndex(f *testing.F) {
 	f.Fuzz(func(t *testing.T, next string) {
 		const id = "did:web:a.example"
 		var body string
-		a := web(func(w http.ResponseWriter, _ *http.Request) { io.WriteString(w, body) }).aggregator(new(memory))
+		a := web(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, body) }).aggregator(new(memory))
 		for _, body = range []string{served("a.example", "1=a"), next} {
 			a.Index(t.Context(), id)
 		}

@@ -52,7 +52,7 @@ func ExampleHandler() {
 	dir, _ := os.MkdirTemp("", "repository")
 	defer os.RemoveAll(dir)
 	r := open(dir)
-	publish(r, hello, "1.0.0")
+	publish(r, hello, "1.0.0") // as in the example of Publish
 
 	handler := repo.Handler{FS: os.DirFS(dir)}
 	status := func() int {

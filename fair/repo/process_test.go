@@ -8,10 +8,12 @@ import (
 	"net/http/httptest"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/packspec/packspec/fair"
@@ -83,11 +85,13 @@ func TestKilledAtEveryStep(t *testing.T) {
 	for name, action := range actions {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
+			start := tempDir(t)
+			if name != "first release" {
+				publish(open(start), hello, "1")
+			}
 			prepare := func() string {
-				dir := tempDir(t)
-				if name != "first release" {
-					publish(open(dir), hello, "1")
-				}
+				dir := t.TempDir()
+				must(0, os.CopyFS(dir, os.DirFS(start)))
 				return dir
 			}
 			whole := prepare()
@@ -123,12 +127,37 @@ func TestKilledAtEveryStep(t *testing.T) {
 	}
 }
 
+func TestWriteFailsAtEveryStep(t *testing.T) {
+	for step, reached := 0, true; reached; step++ {
+		dir := tempDir(t)
+		r := open(dir)
+		publish(r, hello, "1")
+		before, left := files(dir), step
+		r.SetCheckpoint(func() {
+			// With a file in place of the staging directory, no write or rename succeeds.
+			if left--; left == -1 {
+				staging := filepath.Join(dir, ".fair", "staging")
+				must(0, errors.Join(os.RemoveAll(staging), os.WriteFile(staging, nil, 0o666)))
+			}
+		})
+		err := publishTwo(r)
+		reached = left < 0
+		view(t, dir)
+		if err == nil && versions(must(r.Metadata(hello))) == "2 1" {
+			continue
+		}
+		if _, isIO := errors.AsType[syscall.Errno](err); !isIO || !maps.Equal(files(dir), before) {
+			t.Fatalf("step %d: got %v, and the files %q", step, err, slices.Sorted(maps.Keys(files(dir))))
+		}
+	}
+}
+
 const contested = 3
 
 // race publishes versions that all children want, and one of its own after each.
 // It prints the contested ones that it won.
 func race(r *repo.Repository, name string) {
-	os.Stdin.Read(make([]byte, 1)) // The parent closes it once all have started.
+	_, _ = os.Stdin.Read(make([]byte, 1)) // The parent closes it once all have started.
 	for i := range contested {
 		v := fair.Version(strconv.Itoa(i))
 		if _, err := r.Publish(context.Background(), publication(hello, v, name)); err == nil {

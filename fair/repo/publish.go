@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"path"
 	"slices"
 	"strings"
@@ -22,7 +23,7 @@ import (
 // A Publication is one release of a package, with everything needed to publish it.
 type Publication struct {
 	// Metadata describes the package, and replaces the earlier description. Its
-	// Releases are ignored. The context, links and time are filled in. So are the
+	// Releases are ignored. The context, links and time are set. So are the
 	// members that the WordPress client cannot do without, if they are empty: the
 	// slug (from the name or the DID), the name, the first author's URL (the
 	// repository's) and the filename (SLUG/SLUG.php, or SLUG/style.css for a theme).
@@ -187,7 +188,7 @@ func (s stored) admits(id did.DID, v fair.Version) error {
 // by the names that they are to have.
 func (tx *transaction) sign(ctx context.Context, doc *did.Document, p Publication, release *fair.Release) (map[string]string, error) {
 	staged := map[string]string{}
-	meter := stream.NewMeter(ctx, -1, p.Progress)
+	meter := stream.NewMeter(ctx, totalSize(p.Files), p.Progress)
 	release.Artifacts = cloneArtifacts(p.Release.Artifacts)
 	for _, f := range p.Files {
 		kind, a := f.describe()
@@ -205,6 +206,22 @@ func (tx *transaction) sign(ctx context.Context, doc *did.Document, p Publicatio
 	return staged, nil
 }
 
+// totalSize returns the size of the files, or -1 unless all are files on disk.
+func totalSize(files []File) (total int64) {
+	for _, f := range files {
+		file, ok := f.Content.(fs.File)
+		if !ok {
+			return -1
+		}
+		info, err := file.Stat()
+		if err != nil || !info.Mode().IsRegular() {
+			return -1
+		}
+		total += info.Size()
+	}
+	return total
+}
+
 // merge returns the new Metadata Document: the new description, with the new
 // release among the old ones, newest first.
 func (tx *transaction) merge(m *fair.Metadata, release fair.Release, old *fair.Metadata) ([]byte, error) {
@@ -217,7 +234,7 @@ func (tx *transaction) merge(m *fair.Metadata, release fair.Release, old *fair.M
 	}
 	sortReleases(m.Releases)
 	m.Links = tx.links(m.Links, tx.MetadataURL(m.ID))
-	m.LastUpdated = cmp.Or(m.LastUpdated, tx.now().Format(time.RFC3339))
+	m.LastUpdated = tx.now().Format(time.RFC3339)
 	data, err := encode(m)
 	if err != nil {
 		return nil, err
