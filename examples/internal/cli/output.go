@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"errors"
 	"flag"
 	"fmt"
@@ -9,6 +10,8 @@ import (
 	"reflect"
 	"strings"
 	"time"
+	"unicode/utf16"
+	"unicode/utf8"
 
 	"github.com/packspec/packspec"
 )
@@ -63,7 +66,12 @@ func (e *Env) Report(err error) {
 	text := err.Error()
 	problems, _ := errors.AsType[packspec.Problems](err)
 	if context, ok := strings.CutSuffix(text, problems.Error()); ok && problems != nil {
-		e.Warn(strings.TrimSuffix(context, ": "), problems)
+		// What wraps the list is a file's name, or else a heading for it.
+		if context = strings.TrimSuffix(context, ": "); strings.Contains(context, ": ") {
+			e.Logf("%s:\n", context)
+			context = ""
+		}
+		e.Warn(context, problems)
 		return
 	}
 	e.Logf("%s\n", text)
@@ -72,11 +80,8 @@ func (e *Env) Report(err error) {
 // Progress returns a function that shows progress on standard error, or nil if
 // that is not a terminal.
 func (e *Env) Progress(label string) packspec.Progress {
-	f, ok := e.Stderr.(*os.File)
-	if !ok {
-		return nil
-	}
-	if info, err := f.Stat(); err != nil || info.Mode()&os.ModeCharDevice == 0 {
+	f := e.Stderr
+	if !IsTerminal(f) {
 		return nil
 	}
 	const interval, erase = 200 * time.Millisecond, "\x1b[K"
@@ -93,4 +98,40 @@ func (e *Env) Progress(label string) packspec.Progress {
 			fmt.Fprint(f, line+erase+"\r")
 		}
 	}
+}
+
+// IsTerminal reports whether w is a character device other than the null device.
+func IsTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	if !ok {
+		return false
+	}
+	info, err := f.Stat()
+	null, _ := os.Stat(os.DevNull)
+	return err == nil && info.Mode()&os.ModeCharDevice != 0 && !os.SameFile(info, null)
+}
+
+// WriteData writes a program's result to standard output: exactly, unless that
+// is a terminal, for which it is taken to be JSON and made safe by [EscapeJSON].
+func (e *Env) WriteData(data []byte) error {
+	if IsTerminal(e.Stdout) {
+		data = append(EscapeJSON(bytes.TrimSpace(data)), '\n')
+	}
+	_, err := e.Stdout.Write(data)
+	return err
+}
+
+// EscapeJSON respells, as \u escapes, the characters that JSON allows in a
+// string but a terminal acts on.
+func EscapeJSON(text []byte) (safe []byte) {
+	for _, r := range string(text) {
+		if r < 0x7F || packspec.Escape(string(r)) == string(r) {
+			safe = utf8.AppendRune(safe, r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			safe = fmt.Appendf(safe, `\u%04x`, unit)
+		}
+	}
+	return safe
 }
