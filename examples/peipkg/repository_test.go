@@ -28,6 +28,7 @@ type site struct {
 	indexSigner      ed25519.PrivateKey
 	form             peios.Form
 	editArchive      func(object)
+	sizes            map[string]int    // documents to pad with spaces before they are signed
 	overlay          map[string][]byte // replaces published files; nil removes one
 }
 
@@ -58,6 +59,7 @@ func (s *site) publish(t *testing.T) (dir string) {
 	files := map[string][]byte{"p/demo.peipkg": s.pkg, "keys/" + fingerprint(keyA): public(keyA), "keys/" + fingerprint(keyB): public(keyB)}
 	sign := func(name string, doc object, key ed25519.PrivateKey) object {
 		files[name] = must(json.Marshal(doc))
+		files[name] = append(files[name], strings.Repeat(" ", max(0, s.sizes[name]-len(files[name])))...)
 		files[name+".sig"] = must(peios.SignDetached(key, files[name], s.form))
 		return object{"url": "/" + name, "signature_url": "/" + name + ".sig"}
 	}
@@ -118,7 +120,6 @@ func TestRepository(t *testing.T) {
 		"signer no anchor":   {func(s *site) { s.list(keyB, statusActive, ""); s.descriptorSigner = keyB }, "repo.json.sig: error peios-untrusted-key"},
 		"key file swapped":   {func(s *site) { s.overlay["keys/"+fingerprint(keyA)] = public(keyB) }, " error peios-key"},
 		"signature absent":   {func(s *site) { s.overlay["repo.json.sig"] = nil }, "repo.json.sig: error peipkg-missing"},
-		"descriptor too big": {func(s *site) { s.overlay["repo.json"] = make([]byte, maxDescriptorSize+1) }, "repo.json: error peios-limit"},
 		"index changed":      {func(s *site) { s.overlay["index/archive"] = []byte("{}") }, "/index/archive.sig: error peios-signature"},
 		"another's index":    {func(s *site) { s.index["repo"] = "other" }, " error peipkg-schema: repo:"},
 		"kinds swapped":      {func(s *site) { s.index["kind"] = kindArchive }, " error peipkg-schema: kind:"},
@@ -145,6 +146,19 @@ func TestRepository(t *testing.T) {
 	expect(t, " error peios-untrusted-key", "--anchor", fingerprint(keyB), dir)
 	expect(t, "", "--anchor", fingerprint(keyA), "--min-index-version", "3", dir)
 	expect(t, " error peipkg-rollback", "--anchor", fingerprint(keyA), "--min-index-version", "4", dir)
+}
+
+func TestRepositorySizeLimits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("writes large files")
+	}
+	for name, limit := range map[string]int{descriptorName: maxDescriptorSize, "index/active": maxIndexSize} {
+		for size, want := range map[int]string{limit: "", limit + 1: name + ": error peios-limit"} {
+			s := newSite()
+			s.sizes = map[string]int{name: size}
+			expect(t, want, "--anchor", fingerprint(keyA), s.publish(t))
+		}
+	}
 }
 
 func TestRepositoryAtURL(t *testing.T) {

@@ -66,6 +66,8 @@ func TestCostlySchemas(t *testing.T) {
 		{"nested repeats", `{"pattern":"^(a+)+$"}`, letters, schema.ErrMismatch},
 		{"nested repeats with lookahead", `{"pattern":"^(?=a)(a+)+$"}`, letters, schema.ErrTooCostly},
 		{"wide pattern", `{"pattern":"(?:a?){9000}b"}`, letters, schema.ErrTooCostly},
+		{"costly to compile", `{"allOf":[` + repeat(900, `{"pattern":"#`+strings.Repeat(`\\p{Lu}`, 10)+`("}`) + `]}`, `""`, schema.ErrTooCostly},
+		{"faults under a long name", `{"additionalProperties":{"items":false}}`, `{"` + strings.Repeat("k", 1<<20) + `":[` + repeat(1000, `0`) + `]}`, schema.ErrTooCostly},
 		{"huge pattern", `{"pattern":"` + strings.Repeat("a{1000}", 3000) + `"}`, `""`, schema.ErrTooCostly},
 	} {
 		t.Run(c.name, func(t *testing.T) {

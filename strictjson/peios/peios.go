@@ -42,7 +42,8 @@ var (
 	ErrLimit       = packspec.Code{Name: "peios-limit"}               // past a limit on size
 )
 
-// The limits that the specification fixes.
+// The fixed limits: the first two are the specification's, the others those of
+// the Peios tools.
 const (
 	MaxDepth        = 64       // nested containers, the root included
 	MaxEnvelopeSize = 64 << 10 // bytes in an envelope
