@@ -50,6 +50,11 @@ func (c *Client) change(ctx context.Context, plan func(inventory) ([]*step, erro
 	}
 
 	changes, done := changing(steps), steps
+	for _, s := range changes {
+		if s.before, err = c.reserve(inv, s.pkg.Metadata); err != nil {
+			return nil, about(s.id, err)
+		}
+	}
 	placed, err := c.place(ctx, changes)
 	if err != nil {
 		done = changes[:placed]
@@ -70,10 +75,7 @@ func (c *Client) prepare(ctx context.Context, inv inventory, plan func(inventory
 		return nil, err
 	}
 	for _, s := range changing(steps) {
-		if err = c.checkSigned(s); err == nil {
-			s.before, err = c.reserve(inv, s.pkg.Metadata)
-		}
-		if err != nil {
+		if err := c.checkSigned(s); err != nil {
 			return nil, about(s.id, err)
 		}
 	}

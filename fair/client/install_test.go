@@ -371,6 +371,18 @@ func TestConcurrentInstalls(t *testing.T) {
 	}
 }
 
+func TestAnotherProcessInstallsFirst(t *testing.T) {
+	w := newWorld(t)
+	p, other := w.add("a", "1"), w.client()
+	var once sync.Once
+	w.opts.Progress = func(int64, int64) {
+		once.Do(func() { must(other.Install(t.Context(), p.ID, client.InstallOptions{})) })
+	}
+	if r := w.mustInstall(p, ""); r.Release != nil || w.installed() != "a 1" {
+		t.Errorf("installed %q, with the result %+v", w.installed(), r)
+	}
+}
+
 func TestWrongCalls(t *testing.T) {
 	for name, spoil := range map[string]func(*client.Options){
 		"no directory":    func(o *client.Options) { o.Dir = "" },
