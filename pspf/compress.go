@@ -11,9 +11,11 @@ import (
 	"github.com/ulikunitz/xz"
 )
 
-// compressionWindow is the history of the xz and zstd compressors. The xz one
-// needs about eight times as much memory.
-const compressionWindow = 2 << 20
+// The history of two compressors. That of xz costs about ten times its size in memory.
+const (
+	xzWindow   = 1 << 20
+	zstdWindow = 2 << 20
+)
 
 // A compressor applies the codecs of one slot's chain after another's.
 //
@@ -57,10 +59,10 @@ func (c *compressor) codec(i int, op Operation, w io.Writer) (_ io.WriteCloser, 
 	case OpBzip2:
 		return bzip2.NewWriter(w, nil)
 	case OpXZ:
-		return xz.WriterConfig{DictCap: compressionWindow}.NewWriter(w)
+		return xz.WriterConfig{DictCap: xzWindow}.NewWriter(w)
 	case OpZstd:
 		if c.zstds[i] == nil {
-			c.zstds[i], err = zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(compressionWindow), zstd.WithZeroFrames(true))
+			c.zstds[i], err = zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(zstdWindow), zstd.WithZeroFrames(true))
 			if err != nil {
 				return nil, err
 			}

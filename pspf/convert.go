@@ -81,16 +81,6 @@ func (c *conversion) finish(invalid error) packspec.Problems {
 func (f *FlavorMetadata) toFEP0002(stored []*StoredSlot) (*Metadata, packspec.Problems) {
 	c := new(conversion)
 	m := &Metadata{FormatVersion: FormatVersion, Package: c.fepPackage(&f.Package), Slots: []Slot{}}
-	fromPython := f.Build != nil && strings.Contains(f.Build.Tool, "python")
-	for i := range f.Slots {
-		var d *Descriptor
-		if stored != nil {
-			d = &stored[i].Descriptor
-		}
-		if s, ok := c.fepSlot(i, &f.Slots[i], d, fromPython); ok {
-			m.Slots = append(m.Slots, s)
-		}
-	}
 	if f.Execution != nil {
 		m.Execution = c.fepExecution(f.Execution)
 	}
@@ -105,6 +95,17 @@ func (f *FlavorMetadata) toFEP0002(stored []*StoredSlot) (*Metadata, packspec.Pr
 	c.dropIf(f.Compatibility != nil, member("compatibility"))
 	c.dropIf(f.Workenv != nil, member("workenv"))
 	c.dropExtra(nil, f.Extra)
+	// Slots come last, so that thousands of them cannot crowd the rest out of the list.
+	fromPython := f.Build != nil && strings.Contains(f.Build.Tool, "python")
+	for i := range f.Slots {
+		var d *Descriptor
+		if stored != nil {
+			d = &stored[i].Descriptor
+		}
+		if s, ok := c.fepSlot(i, &f.Slots[i], d, fromPython); ok {
+			m.Slots = append(m.Slots, s)
+		}
+	}
 	return m, c.finish(m.Validate())
 }
 
@@ -275,17 +276,6 @@ func (m *Metadata) ToFlavor() (*FlavorMetadata, packspec.Problems) {
 			f.Package.Extra = alwaysWrite(f.Package.Extra, string(value), kept[0])
 		}
 	}
-	for i := range m.Slots {
-		s := &m.Slots[i]
-		f.Slots = append(f.Slots, FlavorSlot{
-			Slot: i, ID: s.Name, Target: strings.TrimSuffix(workenv+"/"+s.signed().target, "/"), Size: s.Size,
-			Operations: s.Operations, Purpose: s.Purpose, Lifecycle: s.Lifecycle, Permissions: s.Permissions,
-			Extra: strictjson.Extra{"slot": json.RawMessage("0")},
-		})
-		c.dropIf(int64(s.ID) != int64(i), slotPath(i, "id"))
-		c.dropIf(s.OriginalSize != nil, slotPath(i, "original_size"))
-		c.Warnf(ErrNotConverted, slotPath(i, "checksum"), "dropped: the flavor profile needs the whole SHA-256")
-	}
 	if e := m.Execution; e != nil {
 		f.Execution = &FlavorExecution{Env: maps.Clone(e.Env), Environment: maps.Clone(e.Env)}
 		if e.EntryPoint != "" {
@@ -299,6 +289,17 @@ func (m *Metadata) ToFlavor() (*FlavorMetadata, packspec.Problems) {
 	}
 	c.dropIf(m.Dependencies != nil, member("dependencies"))
 	c.dropIf(len(m.Extensions) > 0, member("extensions"))
+	for i := range m.Slots {
+		s := &m.Slots[i]
+		f.Slots = append(f.Slots, FlavorSlot{
+			Slot: i, ID: s.Name, Target: strings.TrimSuffix(workenv+"/"+s.signed().target, "/"), Size: s.Size,
+			Operations: s.Operations, Purpose: s.Purpose, Lifecycle: s.Lifecycle, Permissions: s.Permissions,
+			Extra: strictjson.Extra{"slot": json.RawMessage("0")},
+		})
+		c.dropIf(int64(s.ID) != int64(i), slotPath(i, "id"))
+		c.dropIf(s.OriginalSize != nil, slotPath(i, "original_size"))
+		c.Warnf(ErrNotConverted, slotPath(i, "checksum"), "dropped: the flavor profile needs the whole SHA-256")
+	}
 	return f, c.finish(f.Validate())
 }
 

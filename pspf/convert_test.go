@@ -34,8 +34,8 @@ func TestToFEP0002(t *testing.T) {
 	f, err := pspf.ParseFlavorMetadata([]byte(realFlavor))
 	must(t, err)
 	m, lost := f.ToFEP0002()
-	wantLost(t, lost, `package.name package.version package.colour slots[0].id slots[0].purpose slots[0].lifecycle
-		slots[0].checksum slots[0].target slots[0].source slots[1] build.platform.host runtime workenv`)
+	wantLost(t, lost, `package.name package.version package.colour build.platform.host runtime workenv
+		slots[0].id slots[0].purpose slots[0].lifecycle slots[0].checksum slots[0].target slots[0].source slots[1]`)
 	got, err := m.Canonical()
 	must(t, err)
 	if !sameJSON(t, got, []byte(`{"format_version": "2025.0.0", "package": {"name": "my-app", "version": "2.0", "license": "MIT"},
@@ -56,7 +56,7 @@ func TestToFlavor(t *testing.T) {
 	m, err := pspf.ParseMetadata([]byte(complete))
 	must(t, err)
 	f, lost := m.ToFlavor()
-	wantLost(t, lost, `slots[0].original_size slots[0].checksum slots[1].checksum execution.working_directory build.source_hash dependencies extensions`)
+	wantLost(t, lost, `execution.working_directory build.source_hash dependencies extensions slots[0].original_size slots[0].checksum slots[1].checksum`)
 	got, err := json.Marshal(f)
 	must(t, err)
 	if !sameJSON(t, got, []byte(`{"format": "PSPF/2025", "format_version": "1.0.0",

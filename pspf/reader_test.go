@@ -290,12 +290,22 @@ func TestDamagedStreams(t *testing.T) {
 }
 
 func TestWindowLimit(t *testing.T) {
-	for _, codec := range []string{"xz", "zstd"} {
+	for codec, window := range map[string]int{"xz": 1 << 20, "zstd": 2 << 20} {
 		data := compressed(t, codec, strings.Repeat("x", 3<<20))
-		_, err := readSlot(t, openSigned(t, pspf.Options{MaxWindow: 2 << 20}, codec, data))
+		_, err := readSlot(t, openSigned(t, pspf.Options{MaxWindow: window}, codec, data))
 		must(t, err)
-		_, err = readSlot(t, openSigned(t, pspf.Options{MaxWindow: 2<<20 - 1}, codec, data))
+		_, err = readSlot(t, openSigned(t, pspf.Options{MaxWindow: window - 1}, codec, data))
 		wantProblems(t, err, "1104 slots[0]")
+	}
+}
+
+func TestWindowIsShared(t *testing.T) {
+	file, _ := build(t, contents("xz|xz", pspf.Source{Reader: strings.NewReader("x")}))
+	for limit, want := range map[int][]string{2 << 20: nil, 2<<20 - 1: {"1104 slots[0]"}} {
+		r, err := pspf.Options{MaxWindow: limit}.NewReader(bytes.NewReader(file), int64(len(file)))
+		must(t, err)
+		_, err = readSlot(t, r.Slots[0])
+		wantProblems(t, err, want...)
 	}
 }
 
