@@ -36,9 +36,9 @@ func (c *checker) after(d *decoder) *checker {
 	c.list.Add(problems...)
 	quiet := &checker{list: c.list, letter: c.letter, faulted: new(faults)}
 	for _, p := range problems {
-		if p.Code != packspec.ErrTooManyProblems {
-			quiet.faulted.add(p.Path)
-		}
+		// The mark that ends a capped list has the root's path, so it silences all
+		// rules: there is no telling which other values did not decode.
+		quiet.faulted.add(p.Path)
 	}
 	return quiet
 }

@@ -82,6 +82,9 @@ type decoder struct{ faults report.List }
 
 // value decodes data, which lies at the given path, into v.
 func (d *decoder) value(at packspec.Path, data []byte, v any) {
+	if d.faults.Full() {
+		return
+	}
 	for _, p := range report.Of(parts.Unmarshal(data, v)) {
 		p.Path, p.Line, p.Column = slices.Concat(at, p.Path), 0, 0
 		d.faults.Add(p)

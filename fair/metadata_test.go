@@ -319,6 +319,13 @@ func TestBadReleasesPastTheCapDisableOnlyThemselves(t *testing.T) {
 	}
 }
 
+func TestFaultsPastTheCapDrawNoFalseWarnings(t *testing.T) {
+	links := strings.Repeat(`{"href":1},`, 2*packspec.MaxProblems)
+	if _, problems := fair.CheckMetadata([]byte(metadata("_links", `{"a":[`+links+`{"href":"a"}]}`))); len(problems.Warnings()) > 0 {
+		t.Error(problems.Warnings())
+	}
+}
+
 func TestAMillionFaults(t *testing.T) {
 	if testing.Short() {
 		t.Skip("large")

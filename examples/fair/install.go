@@ -60,7 +60,7 @@ func clientFlags(flags *cli.FlagSet, env *cli.Env) func() (*client.Client, error
 		o.Types = append(o.Types, s)
 		return nil
 	})
-	flags.Func("env", "`NAME=VERSION` of something that packages require, such as php=8.3; may be repeated", func(s string) error {
+	flags.Func("env", "what the site has, as `NAME=VERSION` such as php=8.3; may be repeated", func(s string) error {
 		name, version, _ := strings.Cut(strings.TrimPrefix(s, "env:"), "=")
 		if name == "" || !fair.Version(version).IsValid() {
 			return errors.New("expected a name and a version, such as php=8.3")
@@ -68,7 +68,7 @@ func clientFlags(flags *cli.FlagSet, env *cli.Env) func() (*client.Client, error
 		o.Environment["env:"+name] = fair.Version(version)
 		return nil
 	})
-	flags.Func("auth", "`ORIGIN=FILE`: the file holds a token, or USER:PASSWORD, for the server https://HOST; may be repeated", func(s string) error {
+	flags.Func("auth", "credentials as `https://HOST=FILE`, where the file holds a token or USER:PASSWORD; may be repeated", func(s string) error {
 		credential, err := readCredential(s)
 		o.Credentials = append(o.Credentials, credential)
 		return err

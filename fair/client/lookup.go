@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
@@ -98,7 +99,8 @@ func (c *Client) resolve(ctx context.Context, id did.DID) (*did.Document, error)
 	defer leave()
 	doc, err := c.opts.Resolver.Resolve(ctx, id)
 	if code, ok := errors.AsType[packspec.Code](err); ok && report.Of(err) == nil {
-		return nil, packspec.Problems{{Code: code, Err: err, Message: err.Error()}} // a refusal like any other
+		// A DID that does not resolve is a refusal like any other.
+		return nil, packspec.Problems{{Code: code, Err: err, Message: strings.Replace(err.Error(), code.Name+": ", "", 1)}}
 	}
 	return doc, err
 }
