@@ -145,7 +145,7 @@ func TestMetadataFile(t *testing.T) {
 		exec(t, publishHello+"--version 1 a.txt", 1, want)
 	}
 
-	text := with(`"releases": [{"version": "0"}, {"requires": {"env:php": ">=8"}}], "description": "Café"`)
+	text := with(`"releases": [{"version": "0"}, {"requires": {"env:php": ">=8"}, "provides": [ ], "auth": null}], "sections": [], "description": "Café"`)
 	var utf16 strings.Builder
 	for _, r := range "\ufeff" + text {
 		utf16.Write([]byte{byte(r), byte(r >> 8)})

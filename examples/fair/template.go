@@ -89,7 +89,20 @@ func readTemplate(env *cli.Env, name string, id did.DID, version fair.Version) (
 		delete(t.release.Artifacts, fair.PackageArtifact)
 	}
 	t.release.Version = version
+	dropEmpty(t.metadata.Extra, "sections", "_links")
+	dropEmpty(t.release.Extra, "requires", "suggests", "compatibility", "provides", "auth", "sbom", "_links")
 	return t, nil
+}
+
+// dropEmpty removes the [] or null that PHP tools write for an empty object. Readers
+// take them as absent, so leaving them out loses nothing.
+func dropEmpty(extra map[string]json.RawMessage, names ...string) {
+	for _, name := range names {
+		var list []json.RawMessage
+		if json.Unmarshal(extra[name], &list) == nil && len(list) == 0 {
+			delete(extra, name)
+		}
+	}
 }
 
 // newRelease is where Publish reports the faults of the release.

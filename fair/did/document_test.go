@@ -128,6 +128,9 @@ func TestNewDocument(t *testing.T) {
 }
 
 func TestManyFaultsAreCapped(t *testing.T) {
+	if testing.Short() {
+		t.Skip("a million faults")
+	}
 	d := &did.Document{VerificationMethods: slices.Repeat([]did.VerificationMethod{{ID: "#fair", Type: "Multikey"}}, 1_000_000)}
 	ps, _ := errors.AsType[packspec.Problems](d.Validate())
 	if len(ps) > packspec.MaxProblems+10 || !errors.Is(ps, packspec.ErrTooManyProblems) {
@@ -137,6 +140,7 @@ func TestManyFaultsAreCapped(t *testing.T) {
 
 func FuzzDocument(f *testing.F) {
 	f.Add([]byte(sample))
+	f.Add([]byte("t"))
 	f.Add([]byte(strings.Replace(sample, `"service": [`, `"@context":null,"alsoKnownAs":[],"x":1.0,"service":[{"type":["a"],"id":""},`, 1)))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		d, err := did.ParseDocument(data)

@@ -1,6 +1,7 @@
 package repo
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -75,11 +76,12 @@ func (a *Aggregator) Discover(ctx context.Context, collectionURL string) ([]did.
 		return nil, err
 	}
 	var ids []did.DID
-	if strictjson.Unmarshal(resp.Data, &ids) == nil {
+	data := bytes.TrimPrefix(resp.Data, []byte("\ufeff")) // PHP sites often leak a byte order mark.
+	if strictjson.Unmarshal(data, &ids) == nil {
 		return ids, nil
 	}
 	var c collection
-	if err := strictjson.Unmarshal(resp.Data, &c); err != nil {
+	if err := strictjson.Unmarshal(data, &c); err != nil {
 		return nil, err
 	}
 	for _, m := range c.Packages {

@@ -170,7 +170,7 @@ func TestIndexEdges(t *testing.T) {
 		case "ended.example":
 			w.WriteHeader(http.StatusGone)
 		case "list.example":
-			fmt.Fprint(w, `["did:web:a.example"]`)
+			fmt.Fprint(w, "\ufeff"+`["did:web:a.example"]`)
 		case "growing.example":
 			next++
 			fmt.Fprint(w, served(r.URL.Host, fmt.Sprintf("%d.1=a %[1]d.2=a %[1]d.3=a", next)))
