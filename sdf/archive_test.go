@@ -261,14 +261,22 @@ func TestDefaultLimits(t *testing.T) {
 		{"total at the limit", declaring(entry, entry, entry, entry-required), "", ""},
 		{"total past it", declaring(entry, entry, entry, entry-required+1), "ARCHIVE_TOO_LARGE", "209715200"},
 		{"sizes that wrap around", declaring(1<<63, 1<<63), "ARCHIVE_TOO_LARGE vendor/x/0\nARCHIVE_TOO_LARGE vendor/x/1", ""},
-		{"entries at the limit", withVendorFiles(sdf.DefaultMaxEntries-4, "vendor/x/%d").zip(), "", ""},
-		{"entries past it", withVendorFiles(sdf.DefaultMaxEntries-3, "vendor/x/%d").zip(), "ARCHIVE_TOO_LARGE", "131073 entries"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			_, err := open(c.file)
 			expectError(t, err, c.want, c.says)
 		})
 	}
+}
+
+func TestDefaultEntryLimit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("makes 131,072 entries")
+	}
+	a := withVendorFiles(sdf.DefaultMaxEntries-4, "vendor/x/%d")
+	must(open(a.zip()))
+	_, err := open(a.add(note, "").zip())
+	expectError(t, err, "ARCHIVE_TOO_LARGE", "131073 entries")
 }
 
 func TestChosenLimits(t *testing.T) {
@@ -294,12 +302,16 @@ func TestChosenLimits(t *testing.T) {
 }
 
 func TestFloodsAreCapped(t *testing.T) {
+	faults := 1_000_000
+	if testing.Short() {
+		faults = 5000
+	}
 	items := `{"properties": {"a": {"items": {"type": "string"}}}}`
 	for name, a := range map[string]archive{
 		"unsafe paths": withVendorFiles(5000, "../%d"),
 		"other files":  withVendorFiles(5000, "%d"),
-		"tags":         base().replace(sdf.MetaName, "null", `null, "tags": [`+strings.Repeat("0,", 1e6)+"0]"),
-		"data":         base().set(sdf.SchemaName, items).set(sdf.DataName, `{"a": [`+strings.Repeat("0,", 1e6)+"0]}"),
+		"tags":         base().replace(sdf.MetaName, "null", `null, "tags": [`+strings.Repeat("0,", faults)+"0]"),
+		"data":         base().set(sdf.SchemaName, items).set(sdf.DataName, `{"a": [`+strings.Repeat("0,", faults)+"0]}"),
 	} {
 		_, err := open(a.zip())
 		if ps := report.Of(err); len(ps) != packspec.MaxProblems+1 || ps[packspec.MaxProblems].Code != packspec.ErrTooManyProblems {

@@ -167,6 +167,14 @@ func TestBrokenSignatures(t *testing.T) {
 	}
 }
 
+func TestRespellingLimit(t *testing.T) {
+	signed := kitSigned(base().replace(sdf.MetaName, "{", `{"x": [],`), ecdsaKey(), sdf.ECDSA, true)
+	for size, want := range map[int]string{1 << 20: "", 1<<20 + 1: "INVALID_SIGNATURE meta.json:1:7 x"} {
+		_, err := verify(signed.replace(sdf.MetaName, "[", "["+strings.Repeat(" ", size-2)), sdf.VerifyOptions{Key: ecdsaKey().Public()})
+		expectError(t, err, want, "")
+	}
+}
+
 func TestExtractWithKey(t *testing.T) {
 	r := must(open(kitSigned(base(), ecdsaKey(), sdf.ECDSA, false).zip()))
 	for want, opts := range map[string]sdf.ExtractOptions{

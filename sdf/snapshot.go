@@ -21,7 +21,7 @@ func compareSnapshot(snapshot, meta []byte) error {
 		return nil
 	}
 	snapshot, meta = trimBOM(snapshot), trimBOM(meta)
-	var signed, stored map[string]any
+	var signed, stored map[string]json.RawMessage
 	if strictjson.Unmarshal(snapshot, &signed) != nil {
 		return badSignature("the signed copy of meta.json, in meta_snapshot, is not a valid JSON object")
 	}
@@ -32,12 +32,11 @@ func compareSnapshot(snapshot, meta []byte) error {
 	slices.Sort(names)
 	list := report.List{Entry: MetaName}
 	for _, name := range slices.Compact(names) {
-		was, wasThere := signed[name]
-		is, isThere := stored[name]
-		if name == memberAlgorithm || name == memberSignedAt || wasThere == isThere && sameValue(was, is) {
+		was, is := signed[name], stored[name]
+		if name == memberAlgorithm || name == memberSignedAt || sameText(was, is) {
 			continue
 		}
-		p := packspec.Problem{Code: ErrInvalidSignature, Path: member(name), Expected: show(was, wasThere), Actual: show(is, isThere)}
+		p := packspec.Problem{Code: ErrInvalidSignature, Path: member(name), Expected: show(was), Actual: show(is)}
 		p.Message = "the member was changed after signing: it was " + p.Expected + " and is " + p.Actual
 		if list.Add(p); list.Full() {
 			break
@@ -48,12 +47,22 @@ func compareSnapshot(snapshot, meta []byte) error {
 	return problems.Err()
 }
 
-func show(v any, present bool) string {
-	text, err := strictjson.Marshal(v)
-	if err != nil || !present {
+func show(value json.RawMessage) string {
+	if value == nil {
 		return "absent"
 	}
-	return report.Clip(string(text))
+	return report.Clip(string(value))
+}
+
+// maxRespelled is the size past which a member must match byte for byte, since
+// a decoded value takes many times the memory of its text.
+const maxRespelled = 1 << 20
+
+// sameText reports whether two texts spell one JSON value. An absent one equals no other.
+func sameText(a, b json.RawMessage) bool {
+	opts := strictjson.Options{MaxSize: maxRespelled}
+	var x, y any
+	return bytes.Equal(a, b) || opts.Unmarshal(a, &x) == nil && opts.Unmarshal(b, &y) == nil && sameValue(x, y)
 }
 
 // sameValue compares decoded JSON values.

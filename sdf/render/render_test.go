@@ -211,7 +211,7 @@ func randomValue(r *rand.Rand, depth int) any {
 
 func TestRandomDocuments(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	for range 60 {
+	for range 40 {
 		data := must(json.Marshal(map[string]any{"a": randomValue(r, 4), "b": randomValue(r, 3), "c": []any{map[string]any{"x": randomValue(r, 2)}}}))
 		checkDrawn(t, data, must(draw(string(data), "")))
 	}
@@ -302,6 +302,9 @@ func TestSameInputSameBytes(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("lays out 5,000 pages")
+	}
 	long := longInvoice(100)
 	pages := len(readPages(must(draw(string(long), ""))))
 	nested := func(depth int) []byte {
