@@ -33,6 +33,7 @@ const maxKeySize = 1 << 20
 type settings struct {
 	out, key, pdf, font, boldFont string
 	data, schema                  string
+	codePoints                    bool
 	meta                          sdf.Meta
 }
 
@@ -87,6 +88,7 @@ func parseArgs(env *cli.Env, args []string) (*settings, error) {
 	flags.StringVar(&s.pdf, "pdf", "", "use the PDF in `FILE` instead of drawing one")
 	flags.StringVar(&s.font, "font", "", "draw with the TrueType font in `FILE`")
 	flags.StringVar(&s.boldFont, "bold-font", "", "draw headings with the TrueType font in `FILE`")
+	flags.BoolVar(&s.codePoints, "code-points", false, "draw a character that the font lacks as its number, such as [U+1F4E6]")
 	if err := flags.Parse(args); err != nil {
 		return nil, err
 	}
@@ -109,7 +111,7 @@ func (s *settings) isOutput(name string) bool {
 }
 
 func (s *settings) writeOptions() (opts sdf.WriteOptions, err error) {
-	var look render.Options
+	look := render.Options{CodePoints: s.codePoints}
 	if look.Font, err = readOptional(s.font); err != nil {
 		return opts, err
 	}
@@ -151,7 +153,7 @@ func (s *settings) explain(err error) error {
 	for i, p := range problems {
 		problems[i].Entry = cmp.Or(files[p.Entry], p.Entry)
 		if p.Code == render.ErrCharacter {
-			problems[i].Message += " (see --font and --pdf)"
+			problems[i].Message += " (see --font, --pdf and --code-points)"
 		}
 	}
 	return problems

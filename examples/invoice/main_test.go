@@ -128,6 +128,7 @@ func TestOutcomes(t *testing.T) {
 		{"--out a.sdf --issuer Other d.json s.json", 0, "from Other"},
 		{"--out a.sdf order.json s.json", 0, "set one with --issuer"},
 		{"--out a.sdf --pdf own.pdf escape.json s.json", 0, `from \x1b[2J`},
+		{"--out a.sdf --code-points rupee.json s.json", 0, "wrote a.sdf"},
 		{"--out a.sdf cents.json s.json", 1, "cents.json:1:11: error SDF_ERROR_SCHEMA_MISMATCH: total"},
 		{"--out a.sdf latin1.json s.json", 1, "save it as UTF-8"},
 		{"--out a.sdf empty s.json", 1, "empty:1:1: error SDF_ERROR_SCHEMA_MISMATCH"},

@@ -27,5 +27,5 @@ func ExampleOptions_PDF() {
 	_, err := look.PDF(context.Background(), sdf.Meta{}, []byte(`{"price": "₹ 450"}`), nil)
 	fmt.Println(err)
 	// Output:
-	// data.json:1:11: error undrawable-character: price: the font has no U+20B9 '₹'; supply a font that has it
+	// data.json:1:11: error undrawable-character: price: the font has no U+20B9 '₹'; supply a font that has it, or have it drawn as its number with the option CodePoints
 }

@@ -24,13 +24,17 @@ type face struct {
 }
 
 // fonts are the two faces of one document.
-type fonts struct{ regular, bold *face }
+type fonts struct {
+	regular, bold *face
+	codePoints    bool // see Options
+}
 
-func loadFonts(regular, bold []byte) (fonts, error) {
+func loadFonts(o Options) (fonts, error) {
+	regular, bold := o.Font, o.BoldFont
 	if len(bold) == 0 {
 		bold = regular
 	}
-	var f fonts
+	f := fonts{codePoints: o.CodePoints}
 	var err error
 	if f.regular, err = loadFace(regular, goregular.TTF); err != nil {
 		return f, fmt.Errorf("render: the font cannot be used: %w", err)
@@ -54,7 +58,7 @@ func loadFace(file, builtIn []byte) (*face, error) {
 	}
 	f := &face{file: file, font: parsed, advances: map[rune]float64{}}
 	// The layout adds these of its own.
-	for _, r := range " ,;:()-/0123456789" + pageWord + toWord {
+	for _, r := range " ,;:()[]+-/0123456789ABCDEFU" + pageWord + toWord {
 		if f.advance(r) < 0 {
 			return nil, fmt.Errorf("it lacks %#U", r)
 		}
@@ -164,24 +168,38 @@ var lineBreaks = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u2028", "\n", "
 // break a \n, and a plain space for any space that the font lacks. Its error
 // names the first character that cannot be drawn.
 func (f fonts) drawable(text string) (string, error) {
-	var err error
-	text = strings.Map(func(r rune) rune {
-		inFont := f.regular.advance(r) >= 0 && f.bold.advance(r) >= 0
-		switch {
-		case err != nil || r == '\n' || inFont && ' ' <= r && r <= '~':
-		case unicode.In(r, unicode.Cc, unicode.Cf):
-			err = fmt.Errorf("%U is a control or invisible character, which a page cannot show; remove it", r)
-		case r > 0xFFFF:
-			err = fmt.Errorf("%#U cannot be drawn, like every character past U+FFFF; remove it, or supply your own PDF", r)
-		case unicode.In(r, shaped...) && !unicode.IsSymbol(r):
-			err = fmt.Errorf("%#U is of a script that must be shaped or set from right to left; supply your own PDF", r)
-		case inFont:
+	var b strings.Builder
+	b.Grow(len(text))
+	for _, r := range norm.NFC.String(lineBreaks.Replace(text)) {
+		switch why := f.obstacle(r); {
+		case why == "":
+			b.WriteRune(r)
 		case unicode.Is(unicode.Zs, r):
-			return ' '
+			b.WriteByte(' ')
+		case f.codePoints:
+			fmt.Fprintf(&b, "[%U]", r)
 		default:
-			err = fmt.Errorf("the font has no %#U; supply a font that has it", r)
+			return "", fmt.Errorf(why+", or have it drawn as its number with the option CodePoints", r)
 		}
-		return r
-	}, norm.NFC.String(lineBreaks.Replace(text)))
-	return text, err
+	}
+	return b.String(), nil
+}
+
+// obstacle returns "" if r can be drawn, and otherwise the cause and cure as a
+// format for r.
+func (f fonts) obstacle(r rune) string {
+	inFont := f.regular.advance(r) >= 0 && f.bold.advance(r) >= 0
+	switch {
+	case r == '\n' || inFont && ' ' <= r && r <= '~':
+		return ""
+	case unicode.In(r, unicode.Cc, unicode.Cf):
+		return "%U is a control or invisible character, which a page cannot show; remove it"
+	case r > 0xFFFF:
+		return "%#U cannot be drawn, like every character past U+FFFF; remove it"
+	case unicode.In(r, shaped...) && !unicode.IsSymbol(r):
+		return "%#U is of a script that must be shaped or set from right to left; supply your own PDF"
+	case !inFont:
+		return "the font has no %#U; supply a font that has it"
+	}
+	return ""
 }

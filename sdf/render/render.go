@@ -27,7 +27,8 @@
 // an error, [ErrCharacter], and never a gap. Whatever the font, that goes for
 // control and invisible characters other than tab and line break, for those
 // past U+FFFF, such as most emoji, and for scripts that must be shaped or
-// reordered, such as Arabic, Hebrew and Devanagari.
+// reordered, such as Arabic, Hebrew and Devanagari. [Options.CodePoints] shows
+// them by number instead.
 //
 // # Limits
 //
@@ -76,6 +77,10 @@ type Options struct {
 	// BoldFont is used for headings and totals. It defaults to Font, if that is set.
 	BoldFont []byte
 
+	// CodePoints draws a character that cannot be drawn as its number, such as
+	// [U+1F4E6], instead of failing with [ErrCharacter].
+	CodePoints bool
+
 	MaxSize  int // bytes of data, and of schema
 	MaxPages int
 }
@@ -88,7 +93,7 @@ func PDF(ctx context.Context, meta sdf.Meta, data, schema []byte) ([]byte, error
 
 // PDF is like the function [PDF], with o's settings.
 func (o Options) PDF(ctx context.Context, meta sdf.Meta, data, schema []byte) ([]byte, error) {
-	fonts, err := loadFonts(o.Font, o.BoldFont)
+	fonts, err := loadFonts(o)
 	if err != nil {
 		return nil, err
 	}

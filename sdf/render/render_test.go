@@ -255,6 +255,14 @@ func TestUndrawableCharacters(t *testing.T) {
 	}
 }
 
+func TestCodePoints(t *testing.T) {
+	data := []byte(`{"₹": "📦 Łódź\u001b"}`)
+	got := allText(readPages(must(render.Options{CodePoints: true}.PDF(t.Context(), sdf.Meta{Issuer: "東"}, data, nil))))
+	if want := "Document | [U+6771]\n[U+20B9] | [U+1F4E6] Łódź[U+001B]\nPage 1 / 1"; got != want {
+		t.Errorf("got:\n%s\nwant:\n%s", got, want)
+	}
+}
+
 // editTable returns the regular font with two bytes of one table changed.
 func editTable(tag string, offset int, value ...byte) []byte {
 	file := slices.Clone(goregular.TTF)
