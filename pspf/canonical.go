@@ -20,7 +20,7 @@ import (
 )
 
 // Canonical validates m and returns its canonical form (FEP-0002 §6.2): compact,
-// sorted and in Unicode NFC. An integer member that was read as 1.0 is written 1.
+// sorted and in Unicode NFC. An integer that was read as 1.0 stays so, as in Python.
 // Two keys that NFC makes equal are an [ErrSemanticViolation].
 func (m *Metadata) Canonical() ([]byte, error) {
 	data, problems := m.encode()

@@ -53,7 +53,8 @@ func (c *conversion) dropIf(present bool, at packspec.Path) {
 	}
 }
 
-// dropExtra reports the members in extra that say something.
+// dropExtra reports the members in extra that say something, apart from those
+// already dealt with.
 func (c *conversion) dropExtra(at packspec.Path, extra strictjson.Extra, carried ...string) {
 	for _, name := range slices.Sorted(maps.Keys(extra)) {
 		empty := slices.Contains([]string{`""`, `0`, `false`, `null`, `[]`, `{}`}, string(extra[name]))
@@ -184,7 +185,7 @@ func (c *conversion) fepSlot(i int, s *FlavorSlot, d *Descriptor, fromPython boo
 	c.dropIf(s.Source != "" && s.Source != s.ID, slotPath(i, "source"))
 	c.dropIf(s.Resolution != "" && s.Resolution != "build", slotPath(i, "resolution"))
 	c.dropIf(s.SelfRef, slotPath(i, "self_ref"))
-	c.dropExtra(slotPath(i), s.Extra)
+	c.dropExtra(slotPath(i), s.Extra, "slot", "size")
 	return out, true
 }
 
@@ -234,7 +235,7 @@ func (c *conversion) fepExecution(e *FlavorExecution) *Execution {
 		c.Warnf(ErrNotConverted, at, "dropped: an entry_point is a file in the package, and the command does not start with one")
 	}
 	c.dropIf(e.PrimarySlot != 0, member("execution", "primary_slot"))
-	c.dropExtra(member("execution"), e.Extra)
+	c.dropExtra(member("execution"), e.Extra, "primary_slot")
 	return out
 }
 

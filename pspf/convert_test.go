@@ -14,10 +14,10 @@ import (
 const realFlavor = `{"format": "PSPF/2025", "format_version": "",
   "package": {"name": "My App", "version": "v2.0", "description": "", "license": "MIT", "colour": "red"},
   "slots": [
-    {"slot": 0, "id": "Read Me", "source": "/src/a", "target": "docs/a", "size": 5, "operations": "GZIP", "purpose": "tool", "lifecycle": "temp",
+    {"slot": 0, "id": "Read Me", "source": "/src/a", "target": "docs/a", "size": 5.0, "operations": "GZIP", "purpose": "tool", "lifecycle": "temp",
       "checksum": "sha256:2cf24dba5fb0a30e26e83b2ac5b9e29e1b161e5c1fa7425e73043362938b9824", "permissions": "0755", "resolution": "build"},
     {"slot": 1, "id": "self", "source": "$SELF", "checksum": "", "self_ref": true}],
-  "execution": {"primary_slot": 0, "command": "{workenv}/bin/app 'a b' \"c\\\"\" d\\ e", "environment": {"A": "1"}, "env": null},
+  "execution": {"primary_slot": 0e0, "command": "{workenv}/bin/app 'a b' \"c\\\"\" d\\ e", "environment": {"A": "1"}, "env": null},
   "runtime": {"env": {"unset": ["X"]}}, "setup_commands": [], "workenv": {"directories": [{"path": "{workenv}/tmp", "mode": "0700"}]},
   "build": {"tool": "flavor-go", "tool_version": "1.0.0", "timestamp": "2024-01-01T00:00:00Z", "platform": {"os": "linux", "arch": "amd64", "host": "h"}}}`
 

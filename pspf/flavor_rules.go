@@ -102,7 +102,8 @@ func (f *FlavorMetadata) check(list *report.List, loose packspec.Severity) {
 }
 
 func (s *FlavorSlot) check(at place) {
-	if s.Slot != at.index && (s.Slot != 0 || string(s.Extra["slot"]) == "0") {
+	kept := s.Extra["slot"]
+	if stated := s.Slot != 0 || kept != nil && string(kept) != "null"; stated && s.Slot != at.index {
 		at.fail(ErrSemanticViolation, "slot", strconv.Itoa(at.index), strconv.Itoa(s.Slot),
 			"the slot calls itself number %d, but is at position %d", s.Slot, at.index)
 	}

@@ -15,7 +15,8 @@ const FormatVersion = "2025.0.0"
 // Metadata is a FEP-0002 document (§3).
 //
 // In this type and those below it, Extra keeps optional members that were
-// present but empty, so that writing the value again loses nothing.
+// present but empty, and integers spelled like 1.0, so that writing the value
+// again loses nothing.
 type Metadata struct {
 	FormatVersion string                     `json:"format_version" strictjson:"required"`
 	Package       Package                    `json:"package" strictjson:"required"`

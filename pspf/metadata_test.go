@@ -19,6 +19,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/canonical"
 	"github.com/packspec/packspec/pspf"
 )
 
@@ -291,6 +292,17 @@ func TestCanonical(t *testing.T) {
 	wantProblems(t, err, "1004 execution.env.é")
 }
 
+func TestCanonicalKeepsSpelling(t *testing.T) {
+	doc := edited(t, `"size": 5`, `"size": 5.0`, `1700000000`, `17e8`, `_size": 20`, `_size": 2e1`, `"id": 0`, `"id": -0.0`)
+	m, err := pspf.ParseMetadata(doc)
+	must(t, err)
+	want, err := canonical.PSPF(doc)
+	must(t, err)
+	if got, err := m.Canonical(); !bytes.Equal(got, want) {
+		t.Errorf("got %s, %v, want %s", got, err, want)
+	}
+}
+
 func TestValidate(t *testing.T) {
 	for want, edit := range map[string]func(*pspf.Metadata){
 		"":                         func(m *pspf.Metadata) { m.Slots = nil },
@@ -346,7 +358,7 @@ func TestFlavorRules(t *testing.T) {
 		{flavorJSON(`"size":-1`), "1104 slots[0].size"},
 		{flavorJSON(`"target":"{workenv}/../x"`), "?1300 slots[0].target"},
 		{flavorJSON(`"target":"{workenv}//x"`), "?1302 slots[0].target"},
-		{flavorJSON(`"slot":0`, `"slot":0`), "?1004 slots[1].slot"},
+		{flavorJSON(`"slot":0`, `"slot":0.0`), "?1004 slots[1].slot"},
 		{flavorJSON(`"checksum":"adler32:1","operations":"zip","permissions":"rw"`), "?1102 slots[0].checksum;?1201 slots[0].operations;?1102 slots[0].permissions"},
 		{strings.Replace(flavorJSON(), `]`, `],"execution":{"primary_slot":1}`, 1), "?1104 execution.primary_slot"},
 	} {

@@ -130,6 +130,21 @@ func TestFlavorTextIsNotNormalised(t *testing.T) {
 	}
 }
 
+// The Go launcher cannot decode 1.0 as an integer.
+func TestFlavorIntegersArePlain(t *testing.T) {
+	c := contents("raw", pspf.Source{Reader: strings.NewReader("hello")})
+	doc := strings.Replace(flavorJSON(`"slot":0.0,"size":5.0`), `]`, `],"execution":{"primary_slot":0.0},"launcher":{"size":17.0}`, 1)
+	var err error
+	c.Flavor, err = pspf.ParseFlavorMetadata([]byte(doc))
+	must(t, err)
+	file, _ := build(t, c)
+	r, err := open(file)
+	must(t, err)
+	if bytes.Contains(r.RawMetadata, []byte(".0,")) || bytes.Contains(r.RawMetadata, []byte(".0}")) {
+		t.Errorf("the metadata is %s", r.RawMetadata)
+	}
+}
+
 // reversed lists directories backwards.
 type reversed struct{ fstest.MapFS }
 
