@@ -5,8 +5,8 @@ import "io"
 // readAheadSize is the stored size from which a second goroutine pays for itself.
 const readAheadSize = 4 << 20
 
-// An aheadReader reads in a goroutine of its own, so that reading overlaps with
-// hashing, or decompressing with writing files.
+// An aheadReader reads in a goroutine of its own, so that decompressing overlaps
+// with writing files.
 type aheadReader struct {
 	full    chan block // closed when the goroutine has ended
 	empty   chan []byte
@@ -51,41 +51,17 @@ func readAhead(r io.Reader, size uint64) (_ io.Reader, stop func()) {
 	}
 }
 
-// peek returns the next bytes, or the error that ended the stream.
-func (a *aheadReader) peek() ([]byte, error) {
+func (a *aheadReader) Read(p []byte) (int, error) {
 	for a.read == len(a.current.data) {
 		if a.current.err != nil {
-			return nil, a.current.err
+			return 0, a.current.err
 		}
 		if a.current.data != nil {
 			a.empty <- a.current.data
 		}
 		a.current, a.read = <-a.full, 0
 	}
-	return a.current.data[a.read:], nil
-}
-
-func (a *aheadReader) Read(p []byte) (int, error) {
-	data, err := a.peek()
-	n := copy(p, data)
+	n := copy(p, a.current.data[a.read:])
 	a.read += n
-	return n, err
-}
-
-// WriteTo spares io.Copy a copy.
-func (a *aheadReader) WriteTo(w io.Writer) (total int64, _ error) {
-	for {
-		data, err := a.peek()
-		if ended(err) {
-			return total, nil
-		}
-		if err == nil {
-			var n int
-			n, err = w.Write(data)
-			a.read, total = a.read+n, total+int64(n)
-		}
-		if err != nil {
-			return total, err
-		}
-	}
+	return n, nil
 }

@@ -22,8 +22,7 @@ type VerifyOptions struct {
 	// nil, the package is only checked against itself.
 	Key crypto.PublicKey
 
-	// Progress, if set, is told of the stored bytes read. It may be called from
-	// another goroutine.
+	// Progress, if set, is told of the stored bytes read.
 	Progress packspec.Progress
 }
 
@@ -101,10 +100,8 @@ func (r *Reader) verify(ctx context.Context, key crypto.PublicKey, meter *stream
 
 // digest returns the SHA-256 of a region.
 func (r *Reader) digest(meter *stream.Meter, offset, size uint64, buf []byte) ([]byte, error) {
-	data, stop := readAhead(meter.Reader(r.section(offset, size)), size)
-	defer stop()
 	h := sha256.New()
-	_, err := io.CopyBuffer(h, data, buf)
+	_, err := io.CopyBuffer(h, meter.Reader(r.section(offset, size)), buf)
 	return h.Sum(nil), err
 }
 
