@@ -50,6 +50,7 @@ var textFaults = []struct{ doc, want, says string }{
 	{"1\x00\x00\x00", "json-encoding  1:1", "UTF-32LE"},
 	{"\n<!DOCTYPE html>", "json-syntax  2:1", "HTML page"},
 	{"\x1f\x8b\x08", "json-syntax  1:1", "gzip"},
+	{"```json\n{}\n```", "json-syntax  1:1", "Markdown"},
 	{"// note\n{}", "json-syntax  1:1", "comments"},
 	{`{"s":"x" /* y */}`, "json-syntax s 1:10", "comments"},
 	{"{\"s\":\"x\",\r\n}", "json-syntax  1:9", "trailing comma"},

@@ -96,6 +96,7 @@ func TestVerdicts(t *testing.T) {
 		{"f", utf16, []string{"--strict"}, "pspf-metadata false none ERROR_INVALID_ENCODING"},
 		{"f", utf16[:len(utf16)-1], nil, "pspf-metadata false none ERROR_INVALID_ENCODING"},
 		{"f", "// note\n" + strings.ReplaceAll(app, `"`, "'"), nil, "pspf-metadata false none ERROR_INVALID_JSON"},
+		{"f", "```json\n" + app + "```", nil, "pspf-metadata false none ERROR_INVALID_JSON"},
 		{"f", app[:40], nil, "pspf-metadata false none ERROR_INVALID_JSON"},
 		{"f", string(sampleBroken), nil, "pspf-metadata false none ERROR_INVALID_PATTERN/slots/0/checksum ERROR_PATH_TRAVERSAL/execution/entry_point"},
 		{"f", app, []string{"--key", c.pspKey}, "pspf-metadata false none unsigned"},

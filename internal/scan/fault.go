@@ -180,6 +180,7 @@ func otherFormat(data []byte) string {
 	for _, f := range [...]struct{ magic, name string }{
 		{"<?xml", "an XML or HTML document"}, {"<", "an HTML page (perhaps a server's error page)"},
 		{"\x1f\x8b", "gzip data"}, {"PK\x03\x04", "a ZIP archive"}, {"%PDF-", "a PDF file"},
+		{"```", "a Markdown code block (remove the lines of backticks)"},
 	} {
 		if bytes.HasPrefix(data, []byte(f.magic)) {
 			return f.name

@@ -62,8 +62,9 @@ func Of(name string, f File) (Format, error) {
 		return SDF, nil
 	}
 
+	// An object may come after a byte order mark, a comment or a Markdown fence.
 	start := bytes.TrimLeft(head, "\x00\xEF\xBB\xBF\xFE\xFF \t\r\n")
-	if len(start) == 0 || start[0] == '{' || start[0] == '/' || start[0] == '#' && !bytes.HasPrefix(start, []byte("#!")) {
+	if len(start) == 0 || strings.ContainsRune("{/#`", rune(start[0])) && !bytes.HasPrefix(start, []byte("#!")) {
 		data, err := ReadJSON(f)
 		if err != nil {
 			return Unknown, err

@@ -1,0 +1,121 @@
+// Command convert turns one format into another, and is a model for converters:
+// it reads with a Parse or Check function, maps typed values, validates what it
+// made, and says what did not carry over. Run it with -h for its flags.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/canonical"
+	"github.com/packspec/packspec/examples/internal/cli"
+	"github.com/packspec/packspec/examples/internal/detect"
+)
+
+const usage = `usage: convert --to FORMAT [flags] FILE
+
+  --to fep0002    a .psp package, or its metadata, to FEP-0002 metadata
+  --to fair       the same to a FAIR Metadata Document
+  --to sdf        the same to an SDF release record, with a PDF for people
+  --to canonical  any JSON to the canonical form of FEP-0002
+  --to jcs        any JSON to the canonical form of RFC 8785
+
+"-" is standard input. What does not carry over is listed on standard error.`
+
+var errNotConverted = packspec.Code{Name: "not-converted"}
+
+// A job is one conversion.
+type job struct {
+	name  string
+	file  detect.File
+	notes packspec.Problems // warnings about the input, and what did not carry over
+}
+
+// lost notes that the value at path did not carry over unchanged.
+func (j *job) lost(path packspec.Path, format string, args ...any) {
+	p := packspec.Problem{Severity: packspec.SeverityWarning, Code: errNotConverted, Path: path, Message: fmt.Sprintf(format, args...)}
+	if len(j.notes) == packspec.MaxProblems {
+		p.Code, p.Path, p.Message = packspec.ErrTooManyProblems, nil, "the rest is not listed"
+	}
+	if len(j.notes) <= packspec.MaxProblems {
+		j.notes = append(j.notes, p)
+	}
+}
+
+// dropIf notes a member for which the output has no place, if it is present.
+func (j *job) dropIf(present bool, names ...string) {
+	var path packspec.Path
+	for _, name := range names {
+		path = path.Key(name)
+	}
+	if present {
+		j.lost(path, "dropped: the output has no place for it")
+	}
+}
+
+func main() { cli.Main(run) }
+
+func run(ctx context.Context, env *cli.Env, args []string) error {
+	flags := env.Flags("convert", usage)
+	to := flags.String("to", "", "the `FORMAT` to write")
+	out := flags.String("out", "", "write to `FILE`, not to standard output")
+	var forFAIR fairFlags
+	var forSDF sdfFlags
+	forFAIR.register(flags)
+	forSDF.register(flags)
+	if err := flags.Parse(args); err != nil {
+		return err
+	}
+	convert := map[string]func(context.Context, *job) ([]byte, error){
+		"fep0002":   toFEP0002,
+		"fair":      forFAIR.convert,
+		"sdf":       forSDF.convert,
+		"canonical": toCanonical(canonical.PSPF),
+		"jcs":       toCanonical(canonical.JCS),
+	}[*to]
+	switch {
+	case convert == nil:
+		return cli.Usagef("--to must be fep0002, fair, sdf, canonical or jcs")
+	case flags.NArg() != 1:
+		return cli.Usagef("give one FILE, after the flags")
+	case *to == "sdf" && *out == "" && cli.IsTerminal(env.Stdout):
+		return cli.Usagef("an SDF file is binary: give --out, or redirect the output")
+	}
+
+	f, err := env.Open(flags.Arg(0))
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	j := &job{name: flags.Arg(0), file: f}
+	result, err := convert(ctx, j)
+	if err != nil {
+		return cli.InFile(j.name, err)
+	}
+	env.Warn(j.name, j.notes)
+	if *out == "" {
+		return env.WriteData(result)
+	}
+	return writeWhole(*out, result)
+}
+
+// writeWhole replaces a file only once all of its content is written.
+func writeWhole(name string, data []byte) error {
+	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a regular file", name)
+	}
+	dir, err := os.MkdirTemp(filepath.Dir(name), ".convert-")
+	if err != nil {
+		return fmt.Errorf("create %s: %w", name, errors.Unwrap(err))
+	}
+	defer os.RemoveAll(dir)
+	draft := filepath.Join(dir, "draft")
+	if err := os.WriteFile(draft, data, 0o666); err != nil {
+		return err
+	}
+	return os.Rename(draft, name)
+}
