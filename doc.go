@@ -9,7 +9,8 @@
 //   - pspf reads and writes FEP-0002 metadata and .psp packages;
 //   - sdf reads and writes .sdf business documents, and sdf/render draws them;
 //   - fair reads and writes FAIR documents, fair/did resolves their
-//     identifiers, fair/client installs packages and fair/repo publishes them.
+//     identifiers, fair/client installs packages, fair/repo publishes them, and
+//     fair/network says how these may use the network.
 //
 // # Errors
 //
