@@ -14,6 +14,8 @@
 package canonical
 
 import (
+	"slices"
+
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/scan"
 	"github.com/packspec/packspec/strictjson"
@@ -81,8 +83,11 @@ func (o Options) rewrite(data []byte, f form) ([]byte, error) {
 	w := newWriter(f)
 	defer w.release()
 	i := w.Start(data, scan.Limits{Size: o.MaxSize, Depth: o.MaxDepth})
-	if i >= 0 && w.Finish(w.value(i)) {
-		return w.assemble(), nil
+	if i >= 0 {
+		w.out = slices.Grow(w.out, len(data)) // the output is seldom longer
+		if w.Finish(w.value(i)) {
+			return w.assemble(), nil
+		}
 	}
 	// A fault in the JSON comes first. That also tells a repeated key from a collision.
 	if err := (strictjson.Options{MaxSize: o.MaxSize, MaxDepth: o.MaxDepth}).Validate(data); err != nil {

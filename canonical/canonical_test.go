@@ -150,3 +150,30 @@ func FuzzForms(f *testing.F) {
 		}
 	})
 }
+
+func TestManyMembers(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	object := map[string]int{}
+	var members []string
+	for len(object) < 3000 {
+		key := strings.Repeat("common prefix ", rng.IntN(2))
+		for range rng.IntN(12) {
+			key += []string{"\x00", "a", "b", "é"}[rng.IntN(4)]
+		}
+		if _, ok := object[key]; !ok {
+			object[key] = 0
+			name, _ := json.Marshal(key)
+			members = append(members, string(name)+":0")
+		}
+	}
+	want, _ := json.Marshal(object)
+	if got, err := canonical.PSPF([]byte("{" + strings.Join(members, ",") + "}")); !bytes.Equal(got, want) {
+		t.Errorf("got %.200s, %v", got, err)
+	}
+	for _, repeats := range []int{1, 100} {
+		doc := "{" + strings.Repeat(members[77]+",", repeats) + strings.Join(members, ",") + "}"
+		if _, err := canonical.JCS([]byte(doc)); !errors.Is(err, strictjson.ErrDuplicateKey) {
+			t.Errorf("%d repeats: got %v", repeats, err)
+		}
+	}
+}

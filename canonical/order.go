@@ -1,7 +1,6 @@
 package canonical
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
 	"slices"
@@ -32,7 +31,7 @@ const smallObject = 1024
 
 func (w *writer) newMember(name []byte, offset int) member {
 	start := len(w.keys)
-	w.keys = append(append(w.keys, name...), 0, 0, 0, 0, 0, 0, 0, 0)
+	w.keys = append(append(scan.Room(w.keys, len(name)+8), name...), 0, 0, 0, 0, 0, 0, 0, 0)
 	key := w.keys[start:]
 	if w.form == formJCS && scan.PlainRun(key, 0) < len(name) {
 		// In UTF-16, U+E000 to U+FFFF sort after the supplementary planes, so
@@ -46,13 +45,6 @@ func (w *writer) newMember(name []byte, offset int) member {
 	return member{prefix: binary.BigEndian.Uint64(key), key: span{start, start + len(name)}, offset: offset}
 }
 
-func (w *writer) compare(a, b *member) int {
-	if a.prefix != b.prefix {
-		return cmp.Compare(a.prefix, b.prefix)
-	}
-	return bytes.Compare(w.keys[a.key.start:a.key.end], w.keys[b.key.start:b.key.end])
-}
-
 // order sorts the members just written, and reports whether their keys differ.
 func (w *writer) order(members []member) bool {
 	sorted := true
@@ -63,7 +55,7 @@ func (w *writer) order(members []member) bool {
 		return true
 	}
 	body := span{members[0].out.start, len(w.out)}
-	w.sort(members)
+	w.sort(members, 0)
 	for i := 1; i < len(members); i++ {
 		if a, b := &members[i-1], &members[i]; a.prefix == b.prefix && w.compare(a, b) == 0 {
 			w.collision(max(a.offset, b.offset))
@@ -72,6 +64,7 @@ func (w *writer) order(members []member) bool {
 	}
 	if body.end-body.start > smallObject {
 		w.moves = append(w.moves, move{body, span{len(w.spans), len(w.spans) + len(members)}})
+		w.spans = scan.Room(w.spans, len(members))
 		for _, m := range members {
 			w.spans = append(w.spans, m.out)
 		}
@@ -84,24 +77,6 @@ func (w *writer) order(members []member) bool {
 	copy(w.out[body.start:], ordered)
 	w.scratch = ordered
 	return true
-}
-
-func (w *writer) sort(members []member) {
-	if len(members) > 24 {
-		slices.SortFunc(members, func(a, b member) int { return w.compare(&a, &b) })
-		return
-	}
-	// An insertion sort, which needs no call for most comparisons.
-	for i := 1; i < len(members); i++ {
-		m, j := members[i], i
-		for ; j > 0; j-- {
-			if before := &members[j-1]; before.prefix < m.prefix || before.prefix == m.prefix && w.compare(before, &m) < 0 {
-				break
-			}
-			members[j] = members[j-1]
-		}
-		members[j] = m
-	}
 }
 
 func (w *writer) collision(offset int) {

@@ -114,7 +114,7 @@ func (w *writer) object(i int) int {
 		w.out = append(w.out, ':')
 		i = w.value(i)
 		m.out = span{start, len(w.out)}
-		w.members = append(w.members, m)
+		w.members = append(scan.Room(w.members, 1), m)
 		if i, more = w.NextMember(i, n); more {
 			w.out = append(w.out, ',')
 		}

@@ -65,7 +65,7 @@ func (d *decoder) anyObject(i int) (any, int) {
 		}
 		m := member{name: d.keep(name, i), offset: i}
 		m.value, i = d.anyValue(value)
-		d.members = append(d.members, m)
+		d.members = append(scan.Room(d.members, 1), m)
 		i, more = d.NextMember(i, n)
 	}
 	if i < 0 {
@@ -88,7 +88,7 @@ func (d *decoder) anyArray(i int) (any, int) {
 	i, more := d.Open(i)
 	for n := 1; more; n++ {
 		value, end := d.anyValue(i)
-		d.values = append(d.values, value)
+		d.values = append(scan.Room(d.values, 1), value)
 		i, more = d.NextElement(end, n)
 	}
 	array := make([]any, len(d.values)-base)

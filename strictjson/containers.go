@@ -25,7 +25,7 @@ func (d *decoder) slice(p *plan, v reflect.Value, i int) int {
 	v.SetLen(0)
 	for n := 0; more; n++ {
 		if n == v.Cap() {
-			v.Grow(max(n, 1, 64/max(int(p.elem.typ.Size()), 1)))
+			v.Grow(max(scan.Growth(n), 1, 64/max(int(p.elem.typ.Size()), 1)))
 		}
 		v.SetLen(n + 1)
 		elem := v.Index(n)

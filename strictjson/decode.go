@@ -39,7 +39,7 @@ func (d *decoder) release() {
 	d.Release()
 	d.faults, d.misuse, d.respelled = nil, nil, 0
 	d.block.Reset()
-	if len(d.members)+len(d.values) > 0 || cap(d.members)+cap(d.values) > 1<<16 {
+	if len(d.members)+len(d.values) > 0 || cap(d.members)+cap(d.values) > 1<<17 {
 		d.members, d.values = nil, nil
 	}
 	decoders.Put(d)

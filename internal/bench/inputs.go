@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"strings"
@@ -106,9 +107,9 @@ func generateFAIR(releases int) []byte {
 }
 
 func generateMembers(n int) []byte {
-	object := make(map[string]int, n)
-	for i := range n {
-		object[fmt.Sprintf("member-%07d", i)] = i % 10
+	var members []string
+	for _, i := range rand.New(rand.NewPCG(1, 2)).Perm(n) {
+		members = append(members, fmt.Sprintf(`"member-%07d": %d`, i, i%10))
 	}
-	return indent(object)
+	return []byte("{\n  " + strings.Join(members, ",\n  ") + "\n}")
 }

@@ -119,7 +119,7 @@ func (s *Scanner) uniqueAmongMany(n *Names, name []byte, offset int) bool {
 		}
 	}
 	slots[i] = uint32(len(keys) + 1)
-	s.keys = append(s.keys, key{h, offset})
+	s.keys = append(Room(s.keys, 1), key{h, offset})
 	return true
 }
 
