@@ -33,10 +33,7 @@ func (c *Client) place(ctx context.Context, steps []*step) (placed int, err erro
 		MaxBytes: c.opts.MaxUnpackedSize, MaxEntries: c.opts.MaxEntries, Replace: true,
 		Recode: func(p *packspec.Problem) { p.Code = ErrArchive },
 	}
-	err = extract.Into(ctx, c.dir(s.before), options, func(tree *extract.Tree) error {
-		if err := c.unpack(tree, s); err != nil {
-			return err
-		}
+	options.Ready = func() error {
 		if placed, earlierErr = c.place(ctx, earlier); earlierErr != nil {
 			return earlierErr
 		}
@@ -46,7 +43,8 @@ func (c *Client) place(ctx context.Context, steps []*step) (placed int, err erro
 		pending := s.before
 		pending.Pending, pending.Checksums = s.version, s.after().Checksums
 		return c.opts.Store.Save(ctx, pending)
-	})
+	}
+	err = extract.Into(ctx, c.dir(s.before), options, func(tree *extract.Tree) error { return c.unpack(tree, s) })
 	// The record must follow the disk, even if the caller has given up.
 	ctx = context.WithoutCancel(ctx)
 	switch {

@@ -1,6 +1,10 @@
 package client_test
 
 import (
+	"archive/zip"
+	"bytes"
+	"io"
+	"io/fs"
 	"errors"
 	"fmt"
 	"slices"
@@ -103,6 +107,14 @@ func TestOneBadPackageChangesNone(t *testing.T) {
 		w.serve(p.path("2"), nil)
 		_ = w.refuses(packages["a"], "", fair.ErrChecksum)
 		p.sign(&p.Releases[1], archive("/absolute", ""))
+		_ = w.refuses(packages["a"], "", client.ErrArchive)
+
+		var linked bytes.Buffer
+		z, link := zip.NewWriter(&linked), &zip.FileHeader{Name: "link"}
+		link.SetMode(fs.ModeSymlink | 0o777)
+		must(io.WriteString(must(z.CreateHeader(link)), "../outside"))
+		must(0, z.Close())
+		p.sign(&p.Releases[1], linked.Bytes())
 		_ = w.refuses(packages["a"], "", client.ErrArchive)
 	}
 }

@@ -68,6 +68,10 @@ type Options struct {
 	// is an error matching [fs.ErrExist].
 	Replace bool
 
+	// Ready, if set, is called once the tree is whole and checked, just before it
+	// is moved. An error from it leaves the destination as it was.
+	Ready func() error
+
 	// Recode, if set, may change each problem that this package raises.
 	Recode func(*packspec.Problem)
 }
@@ -134,6 +138,9 @@ func Into(ctx context.Context, dir string, opts Options, fill func(*Tree) error)
 	}
 	staged := filepath.Join(stage, newDir)
 	t, err := build(ctx, staged, dest, opts, fill)
+	if err == nil && opts.Ready != nil {
+		err = opts.Ready()
+	}
 	if err != nil {
 		return err
 	}
