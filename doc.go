@@ -22,10 +22,11 @@
 // # Three calls
 //
 // Every kind of document X has the same three calls. ParseX decodes and
-// validates, and fails on any error. CheckX returns whatever is usable along
-// with all errors and warnings. X.Validate applies the rules to a value built
-// in code. Reading accepts what real tools write, with a warning; Validate
-// holds to the letter of the specification, and every writer calls it.
+// validates, and fails on any error. CheckX returns all errors and warnings,
+// along with whatever is usable, which may be nil. X.Validate applies the rules
+// to a value built in code. Reading accepts what real tools write, with a
+// warning; Validate holds to the letter of the specification, and every writer
+// calls it.
 //
 // Settings are structs whose zero value is safe. Everything is safe for
 // concurrent use unless its comment says otherwise.

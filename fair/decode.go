@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -15,31 +16,26 @@ import (
 // The limits of the zero [Options].
 const (
 	DefaultMaxSize  = 64 << 20
-	DefaultMaxItems = 250_000
+	DefaultMaxArray = 250_000
 )
 
 // Options sets the limits for reading a document. The zero value is ready to
 // use. A document past a limit is refused with strictjson.ErrLimit.
 type Options struct {
 	MaxSize  int // bytes in a document; 0 means DefaultMaxSize
-	MaxItems int // elements in one list, such as releases; 0 means DefaultMaxItems
+	MaxArray int // elements in one list, such as releases; 0 means DefaultMaxArray
 }
 
-// A document is a Metadata, Release or Repository.
-type document interface {
+// A standalone is a Metadata, Release or Repository.
+type standalone interface {
 	decode(d *decoder, at packspec.Path, data []byte)
 	check(c *checker)
 }
 
-var bom = []byte("\ufeff")
-
 // read decodes and checks a standalone document. If data is not JSON at all,
 // or is past a limit, that is the one problem and doc stays empty.
-func (o Options) read(data []byte, doc document, list *report.List) {
-	if bytes.HasPrefix(data, bom) {
-		data = data[len(bom):]
-		list.Warnf(ErrBOM, nil, "the document starts with a byte order mark, which other FAIR clients refuse; save it as UTF-8 without one")
-	}
+func (o Options) read(data []byte, doc standalone, list *report.List) {
+	data = document.SkipBOM(list, data)
 	if err := o.limits().Validate(data); err != nil {
 		list.Add(report.Of(err)...)
 		return
@@ -50,18 +46,18 @@ func (o Options) read(data []byte, doc document, list *report.List) {
 }
 
 func (o Options) limits() strictjson.Options {
-	return strictjson.Options{MaxSize: cmp.Or(o.MaxSize, DefaultMaxSize), MaxArray: cmp.Or(o.MaxItems, DefaultMaxItems)}
+	return strictjson.Options{MaxSize: cmp.Or(o.MaxSize, DefaultMaxSize), MaxArray: cmp.Or(o.MaxArray, DefaultMaxArray)}
 }
 
 // located returns the list with positions, in document order.
 func located(data []byte, list *report.List) packspec.Problems {
 	problems := list.Problems()
-	strictjson.Locate(bytes.TrimPrefix(data, bom), problems)
+	strictjson.Locate(document.TrimBOM(data), problems)
 	return problems
 }
 
 // unmarshal is the UnmarshalJSON of a document: it decodes, but runs no rules.
-func unmarshal(data []byte, doc document) error {
+func unmarshal(data []byte, doc standalone) error {
 	if isNull(data) {
 		return nil
 	}

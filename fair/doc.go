@@ -31,7 +31,7 @@
 // # Limits
 //
 // A document has at most [DefaultMaxSize] bytes and a list at most
-// [DefaultMaxItems] elements, unless [Options] says otherwise. A version has
+// [DefaultMaxArray] elements, unless [Options] says otherwise. A version has
 // at most [MaxVersionLength] bytes and a constraint [MaxConstraintLength].
 // Below the limits, time and memory are linear in the document.
 package fair

@@ -1,6 +1,9 @@
 package fair
 
-import "github.com/packspec/packspec"
+import (
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/document"
+)
 
 // Errors in a document. Bad JSON, a value of the wrong type and a missing
 // member have the codes of package strictjson.
@@ -41,7 +44,7 @@ var (
 var (
 	ErrTypeUnregistered = packspec.Code{Name: "type-unregistered"}       // neither registered nor x-NAME
 	ErrNoAddress        = packspec.Code{Name: "contact-without-address"} // a security contact has no url or email
-	ErrBOM              = packspec.Code{Name: "byte-order-mark"}         // before the document; skipped
+	ErrByteOrderMark    = document.ErrByteOrderMark                      // before the document; skipped
 	ErrNoChecksum       = packspec.Code{Name: "no-checksum"}             // a package has no checksum
 
 	// ErrUnsigned is also the error from verifying an artifact that has no

@@ -347,10 +347,10 @@ func TestLimits(t *testing.T) {
 	}{
 		{fair.Options{MaxSize: len(data)}, data, nil},
 		{fair.Options{MaxSize: len(data) - 1}, data, strictjson.ErrLimit},
-		{fair.Options{MaxItems: 3}, data, nil},
-		{fair.Options{MaxItems: 2}, data, strictjson.ErrLimit},
-		{fair.Options{}, keywords(fair.DefaultMaxItems), nil},
-		{fair.Options{}, keywords(fair.DefaultMaxItems + 1), strictjson.ErrLimit},
+		{fair.Options{MaxArray: 3}, data, nil},
+		{fair.Options{MaxArray: 2}, data, strictjson.ErrLimit},
+		{fair.Options{}, keywords(fair.DefaultMaxArray), nil},
+		{fair.Options{}, keywords(fair.DefaultMaxArray + 1), strictjson.ErrLimit},
 		{fair.Options{}, make([]byte, fair.DefaultMaxSize+1), strictjson.ErrLimit},
 	} {
 		if _, err := tt.opts.ParseMetadata(tt.data); !errors.Is(err, tt.want) {

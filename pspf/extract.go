@@ -16,8 +16,8 @@ import (
 
 // The limits that apply unless [ExtractOptions] sets others.
 const (
-	DefaultMaxBytes   = extract.DefaultMaxBytes   // 4 GiB
-	DefaultMaxEntries = extract.DefaultMaxEntries // 250,000
+	DefaultMaxUnpackedSize = extract.DefaultMaxBytes   // 4 GiB
+	DefaultMaxEntries      = extract.DefaultMaxEntries // 250,000
 )
 
 // tarOverhead is more than the headers and padding of any entry that can be
@@ -30,8 +30,8 @@ type ExtractOptions struct {
 	// Key is as in [VerifyOptions].
 	Key crypto.PublicKey
 
-	MaxBytes   int64 // total size of the files written
-	MaxEntries int   // files, links and directories
+	MaxUnpackedSize int64 // total size of the files written
+	MaxEntries      int   // files, links and directories
 
 	// Progress, if set, is told of the stored bytes read, which are read twice:
 	// to verify and to extract. It may be called from another goroutine.
@@ -55,7 +55,7 @@ func (r *Reader) Extract(ctx context.Context, dir string, opts ExtractOptions) e
 		return err
 	}
 	limits := extract.Options{
-		MaxBytes:   cmp.Or(opts.MaxBytes, DefaultMaxBytes),
+		MaxBytes:   cmp.Or(opts.MaxUnpackedSize, DefaultMaxUnpackedSize),
 		MaxEntries: cmp.Or(opts.MaxEntries, DefaultMaxEntries),
 		Recode:     recode,
 	}

@@ -192,14 +192,14 @@ func extractTo(t *testing.T, file []byte, opts pspf.ExtractOptions) (map[string]
 
 func TestExtract(t *testing.T) {
 	var done, total int64
-	got, err := extractTo(t, sample(t), pspf.ExtractOptions{MaxBytes: 5, MaxEntries: 4, Progress: func(d, n int64) { done, total = d, n }})
+	got, err := extractTo(t, sample(t), pspf.ExtractOptions{MaxUnpackedSize: 5, MaxEntries: 4, Progress: func(d, n int64) { done, total = d, n }})
 	if want := map[string]string{"etc/a": "file 0640 " + sha([]byte("hello")), "opt/b": "file 0755 " + sha(nil)}; !maps.Equal(got, want) {
 		t.Errorf("got %v, %v", got, err)
 	}
 	if done == 0 || done != total {
 		t.Errorf("progress ended at %d of %d", done, total)
 	}
-	_, err = extractTo(t, sample(t), pspf.ExtractOptions{MaxBytes: 4})
+	_, err = extractTo(t, sample(t), pspf.ExtractOptions{MaxUnpackedSize: 4})
 	wantProblems(t, err, "1104 slots[0]")
 	_, err = extractTo(t, sample(t), pspf.ExtractOptions{MaxEntries: 3})
 	wantProblems(t, err, "1104 slots[1]")
@@ -242,7 +242,7 @@ func TestUnextractable(t *testing.T) {
 		"original short":  {original(4), "1203 slots[0].original_size"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			_, err := extractTo(t, c.file, pspf.ExtractOptions{MaxBytes: 100, MaxEntries: 10})
+			_, err := extractTo(t, c.file, pspf.ExtractOptions{MaxUnpackedSize: 100, MaxEntries: 10})
 			wantProblems(t, err, c.want)
 		})
 	}
@@ -379,7 +379,7 @@ func TestLargeSlot(t *testing.T) {
 		if got, err := extractTo(t, file, pspf.ExtractOptions{}); got["a"] != "file 0600 "+sha(data) {
 			t.Errorf("got %v, %v", got, err)
 		}
-		_, err := extractTo(t, file, pspf.ExtractOptions{MaxBytes: 1 << 20})
+		_, err := extractTo(t, file, pspf.ExtractOptions{MaxUnpackedSize: 1 << 20})
 		wantProblems(t, err, "1104 slots[0]")
 	}
 }
@@ -475,7 +475,7 @@ func FuzzSlot(f *testing.F) {
 		r, err := pspf.Options{MaxWindow: 4 << 20}.NewReader(bytes.NewReader(file), int64(len(file)))
 		must(t, err)
 		parent := unixDir(t)
-		err = r.Extract(t.Context(), filepath.Join(parent, "out"), pspf.ExtractOptions{MaxBytes: 1 << 20, MaxEntries: 20})
+		err = r.Extract(t.Context(), filepath.Join(parent, "out"), pspf.ExtractOptions{MaxUnpackedSize: 1 << 20, MaxEntries: 20})
 		if left, _ := os.ReadDir(parent); err == nil && len(left) != 1 || err != nil && (len(left) != 0 || report.Of(err) == nil) {
 			t.Fatalf("%v left %v", err, left)
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/document"
 )
 
 // The nine error codes of the format, in the order in which they are checked.
@@ -48,7 +49,7 @@ var (
 	// directory outside it.
 	ErrLooseEntry = packspec.Code{Name: "loose-entry"}
 	// ErrByteOrderMark marks a JSON entry that starts with a byte order mark.
-	ErrByteOrderMark = packspec.Code{Name: "byte-order-mark"}
+	ErrByteOrderMark = document.ErrByteOrderMark
 	// ErrNewerVersion marks an sdf_version after 0.1 and before 1.0.
 	ErrNewerVersion = packspec.Code{Name: "newer-version"}
 	// ErrUUIDVersion marks a document_id that is a UUID, but not of version 4.

@@ -152,7 +152,7 @@ func notZIP(w *window) error {
 		return err
 	}
 	why := "the file is not a ZIP archive"
-	switch text := bytes.TrimLeft(head, byteOrderMark+" \t\r\n"); {
+	switch text := bytes.TrimLeft(head, "\uFEFF"+" \t\r\n"); {
 	case w.size == 0:
 		why = "the file is empty"
 	case bytes.HasPrefix(head, []byte("PK")):

@@ -68,7 +68,7 @@ func ParseMeta(data []byte) (*Meta, error) {
 // be decoded. The Meta is nil if data is not a JSON object.
 func CheckMeta(data []byte) (*Meta, packspec.Problems) {
 	var list report.List
-	text := skipBOM(&list, data)
+	text := document.SkipBOM(&list, data)
 	if !requireObject(&list, ErrInvalidMeta, text) {
 		return nil, list.Problems()
 	}

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/schema"
 	"github.com/packspec/packspec/strictjson"
@@ -190,7 +191,7 @@ func (r *Reader) readSchema(ctx context.Context, o Options, list *report.List) (
 	}
 	list.Add(r.schema.warnings...)
 	if problems := checkSchemaID(r.meta, r.schema); problems != nil {
-		strictjson.Locate(trimBOM(r.rawMeta), problems)
+		strictjson.Locate(document.TrimBOM(r.rawMeta), problems)
 		list.Add(problems...)
 	}
 	return nil
@@ -212,7 +213,7 @@ func (r *Reader) readData(ctx context.Context, o Options, list *report.List) (er
 	if r.rawData, err = r.manifest.find(DataName).readAll(ctx, r.source); err != nil {
 		return err
 	}
-	text := skipBOM(list, r.rawData)
+	text := document.SkipBOM(list, r.rawData)
 	if err := r.schema.check(ctx, list, text); err != nil || list.Errors() > 0 {
 		return err
 	}
@@ -274,25 +275,14 @@ func (r *Reader) Meta() Meta {
 func (r *Reader) Schema() *Schema { return r.schema }
 
 // Data returns a copy of the document's data.json, without any byte order mark.
-func (r *Reader) Data() []byte { return slices.Clone(trimBOM(r.rawData)) }
+func (r *Reader) Data() []byte { return slices.Clone(document.TrimBOM(r.rawData)) }
 
 // Decode stores the document's data in the value that v points to, as
 // [strictjson.Unmarshal] does. An integer may be written as 1.0, since JSON
 // Schema allows that. Data that does not fit v gives strictjson's codes.
 func (r *Reader) Decode(v any) error {
 	opts := strictjson.Options{WholeFloats: true}
-	return inEntry(DataName, opts.Unmarshal(trimBOM(r.rawData), v))
-}
-
-// inEntry names the entry that the problems in err, if any, are about.
-func inEntry(name string, err error) error {
-	problems := report.Of(err)
-	if problems == nil {
-		return err
-	}
-	list := report.List{Entry: name}
-	list.Add(problems...)
-	return list.Problems()
+	return report.InEntry(DataName, opts.Unmarshal(document.TrimBOM(r.rawData), v))
 }
 
 // PDF opens visual.pdf as a stream, as [Reader.Open] does.

@@ -57,7 +57,7 @@ func TestJSONEntries(t *testing.T) {
 		want, says string // the errors, or else the warnings
 	}{
 		{"CRLF", data(strings.ReplaceAll(testData, "\n", "\r\n")), "", ""},
-		{"data with a mark", data(bom + testData), "byte-order-mark data.json:1:1", "other SDF readers fail"},
+		{"data with a mark", data(bom + testData), "byte-order-mark data.json:1:1", "other readers fail"},
 		{"meta with a mark", base().set(sdf.MetaName, bom+testMeta), "byte-order-mark meta.json:1:1", ""},
 		{"schema with a mark", base().set(sdf.SchemaName, bom+testSchema), "byte-order-mark schema.json:1:1", ""},
 		{"data in UTF-16", data(utf16(testData)), "SCHEMA_MISMATCH data.json:1:1", "UTF-16"},

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/schema"
 	"github.com/packspec/packspec/strictjson"
@@ -30,7 +31,7 @@ func CompileSchema(ctx context.Context, data []byte) (*Schema, error) {
 // CompileSchema is like the function [CompileSchema], with o's limits.
 func (o Options) CompileSchema(ctx context.Context, data []byte) (*Schema, error) {
 	var list report.List
-	text := skipBOM(&list, data)
+	text := document.SkipBOM(&list, data)
 	if !requireObject(&list, ErrInvalidSchema, text) {
 		return nil, list.Err()
 	}
@@ -87,7 +88,7 @@ func (s *Schema) Warnings() packspec.Problems { return slices.Clone(s.warnings) 
 // the size of the data can justify, the error is [ErrTooCostly] instead.
 func (s *Schema) Validate(ctx context.Context, data []byte) error {
 	var list report.List
-	if err := s.check(ctx, &list, trimBOM(data)); err != nil {
+	if err := s.check(ctx, &list, document.TrimBOM(data)); err != nil {
 		return err
 	}
 	return list.Err()

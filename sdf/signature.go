@@ -59,7 +59,7 @@ type signature struct {
 
 // parseSignature reads a signature.sig. meta is the stored meta.json.
 func parseSignature(data, meta []byte) (*signature, error) {
-	text := trimBOM(data)
+	text := document.TrimBOM(data)
 	switch trimmed := bytes.TrimSpace(text); {
 	case len(trimmed) == 0:
 		return nil, badSignature("the signature is empty")
@@ -78,7 +78,7 @@ func parseSignature(data, meta []byte) (*signature, error) {
 		func(p *packspec.Problem) { recode(p, ErrInvalidSignature) },
 		func(list *report.List) { s.fill(list, &e) })
 	if err := problems.Err(); err != nil {
-		return nil, inEntry(SignatureName, err)
+		return nil, report.InEntry(SignatureName, err)
 	}
 	return s, nil
 }

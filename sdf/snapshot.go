@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -20,13 +21,13 @@ func compareSnapshot(snapshot, meta []byte) error {
 	if bytes.Equal(snapshot, meta) {
 		return nil
 	}
-	snapshot, meta = trimBOM(snapshot), trimBOM(meta)
+	snapshot, meta = document.TrimBOM(snapshot), document.TrimBOM(meta)
 	var signed, stored map[string]json.RawMessage
 	if strictjson.Unmarshal(snapshot, &signed) != nil {
 		return badSignature("the signed copy of meta.json, in meta_snapshot, is not a valid JSON object")
 	}
 	if err := strictjson.Unmarshal(meta, &stored); err != nil {
-		return inEntry(MetaName, err)
+		return report.InEntry(MetaName, err)
 	}
 	names := slices.AppendSeq(slices.Collect(maps.Keys(signed)), maps.Keys(stored))
 	slices.Sort(names)

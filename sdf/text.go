@@ -8,21 +8,6 @@ import (
 	"github.com/packspec/packspec/strictjson"
 )
 
-const byteOrderMark = "\uFEFF"
-
-func trimBOM(data []byte) []byte { return bytes.TrimPrefix(data, []byte(byteOrderMark)) }
-
-// skipBOM drops a UTF-8 byte order mark, as RFC 8259 §8.1 allows, and warns of it.
-func skipBOM(list *report.List, data []byte) []byte {
-	text := trimBOM(data)
-	if len(text) < len(data) {
-		p := warning(ErrByteOrderMark, "", "the file starts with a byte order mark, on which other SDF readers fail; save it as UTF-8 without one")
-		p.Line, p.Column = 1, 1
-		list.Add(p)
-	}
-	return text
-}
-
 // requireObject reports whether text starts as a JSON object. If not, it
 // records under code what is there instead.
 func requireObject(list *report.List, code packspec.Code, text []byte) bool {

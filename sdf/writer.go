@@ -18,6 +18,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/atomicfile"
+	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/schema"
 	"github.com/packspec/packspec/internal/syntax"
@@ -93,18 +94,18 @@ func (d Document) parts(ctx context.Context, opts WriteOptions) ([]part, error) 
 	}
 	data, err := d.encodeData()
 	if err != nil {
-		return nil, inEntry(DataName, err)
+		return nil, report.InEntry(DataName, err)
 	}
 	if d.Schema, err = d.finalSchema(ctx); err != nil {
-		return nil, inEntry(SchemaName, err)
+		return nil, report.InEntry(SchemaName, err)
 	}
 	d.fillMeta()
 	if err := d.Meta.Validate(); err != nil {
-		return nil, inEntry(MetaName, err)
+		return nil, report.InEntry(MetaName, err)
 	}
 	meta, err := encodeMeta(d.Meta, opts.Key)
 	if err != nil {
-		return nil, inEntry(MetaName, withCode(err, ErrInvalidMeta))
+		return nil, report.InEntry(MetaName, withCode(err, ErrInvalidMeta))
 	}
 	if err := d.check(ctx, meta, data); err != nil {
 		return nil, err
@@ -171,7 +172,7 @@ func (d Document) encodeData() ([]byte, error) {
 		return nil, errors.New("sdf: Document.Data is not set")
 	}
 	if text, ok := d.text(); ok {
-		return trimBOM(text), nil
+		return document.TrimBOM(text), nil
 	}
 	text, err := encodeJSON(d.Data)
 	return text, withCode(err, ErrSchemaMismatch)

@@ -17,14 +17,11 @@ import (
 // readJSON decodes a file that a person wrote, in UTF-8, UTF-16 or UTF-32, and
 // returns its text.
 func readJSON(name string, v any) ([]byte, error) {
-	data, err := cli.ReadFile(name, fair.DefaultMaxSize)
+	data, err := cli.ReadJSON(name, fair.DefaultMaxSize)
 	if err != nil {
 		return nil, err
 	}
-	if data, _, err = strictjson.ToUTF8(data); err == nil {
-		err = strictjson.Unmarshal(data, v)
-	}
-	return data, cli.InFile(name, err)
+	return data, cli.InFile(name, strictjson.Unmarshal(data, v))
 }
 
 func readAbout(name string) (*fair.Repository, error) {

@@ -11,13 +11,18 @@ import (
 	"github.com/packspec/packspec/sdf"
 )
 
-// readKey reads a public key in the form of any format's tools. A file that
-// holds none is a wrong call, so the errors here do not wrap their cause.
+// readKey reads the key of --key. A file that holds none is a wrong call and
+// says nothing about the inputs, so the error does not wrap its cause.
 func readKey(name string) (crypto.PublicKey, error) {
-	data, err := cli.ReadFile(name, 64<<10)
+	key, err := cli.ReadKey(name, parseKey)
 	if err != nil {
 		return nil, fmt.Errorf("--key: %s", err.Error())
 	}
+	return key, nil
+}
+
+// parseKey reads a public key in the form of any format's tools.
+func parseKey(data []byte) (crypto.PublicKey, error) {
 	key, err := pspf.ParsePublicKey(data)
 	if err == nil {
 		return key, nil
@@ -28,5 +33,5 @@ func readKey(name string) (crypto.PublicKey, error) {
 	if key, err := did.ParsePublicKey(data); err == nil && key.Type() == did.Ed25519 {
 		return ed25519.PublicKey(key.Bytes()), nil
 	}
-	return nil, fmt.Errorf("--key: %s: %s", name, err.Error())
+	return nil, err
 }

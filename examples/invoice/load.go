@@ -15,11 +15,11 @@ const unknownIssuer = "Unknown issuer"
 
 // load makes a document of a data file and a schema file.
 func load(ctx context.Context, dataFile, schemaFile string) (sdf.Document, error) {
-	data, err := readJSON(dataFile)
+	data, err := cli.ReadJSON(dataFile, sdf.DefaultMaxEntrySize)
 	if err != nil {
 		return sdf.Document{}, err
 	}
-	text, err := readJSON(schemaFile)
+	text, err := cli.ReadJSON(schemaFile, sdf.DefaultMaxEntrySize)
 	if err != nil {
 		return sdf.Document{}, err
 	}
@@ -28,16 +28,6 @@ func load(ctx context.Context, dataFile, schemaFile string) (sdf.Document, error
 		return sdf.Document{}, cli.InFile(schemaFile, err)
 	}
 	return sdf.Document{Meta: metaFrom(data), Data: data, Schema: schema}, nil
-}
-
-// readJSON reads a file in any of the Unicode forms that editors and shells save.
-func readJSON(name string) ([]byte, error) {
-	saved, err := cli.ReadFile(name, sdf.DefaultMaxEntrySize)
-	if err != nil {
-		return nil, err
-	}
-	text, _, err := strictjson.ToUTF8(saved)
-	return text, cli.InFile(name, err)
 }
 
 // metaFrom takes what it can from the members that invoices usually have.

@@ -27,8 +27,6 @@ To make a key, and the public key that recipients verify with:
   openssl genpkey -algorithm EC -pkeyopt ec_paramgen_curve:P-256 -out key.pem
   openssl pkey -in key.pem -pubout -out key.pub.pem`
 
-const maxKeySize = 1 << 20
-
 // settings are the command line.
 type settings struct {
 	out, key, pdf, font, boldFont string
@@ -122,12 +120,9 @@ func (s *settings) writeOptions() (opts sdf.WriteOptions, err error) {
 	if s.key == "" {
 		return opts, nil
 	}
-	text, err := cli.ReadFile(s.key, maxKeySize)
-	if err != nil {
-		return opts, err
-	}
-	opts.Key, err = sdf.ParsePrivateKey(text)
-	return opts, cli.InFile(s.key, cli.Invalid(err))
+	key, err := cli.ReadKey(s.key, sdf.ParsePrivateKey)
+	opts.Key = key
+	return opts, err
 }
 
 // readOptional reads the file that a flag names, if it was given.

@@ -25,8 +25,6 @@ Pack builds a signed PSPF package that holds the content of DIR. With operations
 that start with tar, DIR is one slot; with others, each file is a slot.
 Warnings say what a flavorpack launcher could not run.`
 
-const maxKeySize = 1 << 20
-
 func main() { cli.Main(run) }
 
 func run(ctx context.Context, env *cli.Env, args []string) error {
@@ -68,13 +66,9 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 		return cli.Usagef("--out would overwrite the key or the launcher")
 	}
 
-	keyData, err := cli.ReadFile(*keyFile, maxKeySize)
+	key, err := cli.ReadKey(*keyFile, pspf.ParsePrivateKey)
 	if err != nil {
 		return err
-	}
-	key, err := pspf.ParsePrivateKey(keyData)
-	if err != nil {
-		return cli.InFile(*keyFile, cli.Invalid(err))
 	}
 	launcher, err := os.Open(*launcherFile)
 	if err != nil {

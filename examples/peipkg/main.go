@@ -14,7 +14,6 @@ package main
 
 import (
 	"context"
-	"crypto/ed25519"
 	"os"
 	"time"
 
@@ -86,7 +85,7 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 func verifyFiles(ctx context.Context, env *cli.Env, s settings, names []string) error {
 	p := policy{allowUnsigned: s.allowUnsigned}
 	for _, name := range s.keyFiles {
-		key, err := readKey(name)
+		key, err := cli.ReadKey(name, peios.ParsePublicKey)
 		if err != nil {
 			return err
 		}
@@ -101,15 +100,6 @@ func verifyFiles(ctx context.Context, env *cli.Env, s settings, names []string) 
 		t.add(name, pkg, err)
 	}
 	return t.err()
-}
-
-func readKey(name string) (ed25519.PublicKey, error) {
-	data, err := cli.ReadFile(name, peios.MaxKeySize)
-	if err != nil {
-		return nil, err
-	}
-	key, err := peios.ParsePublicKey(data)
-	return key, cli.InFile(name, err)
 }
 
 func verifyFile(ctx context.Context, env *cli.Env, name string, p policy) (*verified, error) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -30,7 +31,7 @@ type releasePage struct {
 }
 
 func parseReleasePage(data []byte, limits strictjson.Options) (*releasePage, error) {
-	page, data := new(releasePage), bytes.TrimPrefix(data, []byte("\ufeff"))
+	page, data := new(releasePage), document.TrimBOM(data)
 	if bytes.HasPrefix(bytes.TrimSpace(data), []byte("[")) {
 		return page, limits.Unmarshal(data, &page.Releases)
 	}
@@ -60,15 +61,15 @@ func (c *Client) addReleases(ctx context.Context, p *Package, base *url.URL, hre
 		}
 		budget -= int64(len(answer.Data))
 		p.size += int64(len(answer.Data))
-		page, err := parseReleasePage(answer.Data, strictjson.Options{MaxSize: len(answer.Data), MaxArray: fair.DefaultMaxItems})
+		page, err := parseReleasePage(answer.Data, strictjson.Options{MaxSize: len(answer.Data), MaxArray: fair.DefaultMaxArray})
 		if err != nil {
 			return err
 		}
 		if id, err := did.Parse(page.ID); err == nil && id != m.ID {
 			return mismatch(m.ID, id)
 		}
-		if len(m.Releases)+len(page.Releases) > fair.DefaultMaxItems {
-			return report.Errorf(ErrLimit, "the package has more than %d releases", fair.DefaultMaxItems)
+		if len(m.Releases)+len(page.Releases) > fair.DefaultMaxArray {
+			return report.Errorf(ErrLimit, "the package has more than %d releases", fair.DefaultMaxArray)
 		}
 		releases, err := decodeReleases(page.Releases)
 		if err != nil {

@@ -1,6 +1,9 @@
 package did
 
-import "github.com/packspec/packspec"
+import (
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/document"
+)
 
 // The faults of a DID, a key or a document. Faults of the JSON itself keep the
 // codes of package strictjson.
@@ -14,10 +17,10 @@ var (
 
 // The warnings about a document.
 var (
-	ErrKeyIDPrefix  = packspec.Code{Name: "key-id-prefix"}
-	ErrNoEd25519Key = packspec.Code{Name: "no-ed25519-key"}
-	ErrBOM          = packspec.Code{Name: "byte-order-mark"}
-	ErrNullMember   = packspec.Code{Name: "null-member"}
+	ErrKeyIDPrefix   = packspec.Code{Name: "key-id-prefix"}
+	ErrNoEd25519Key  = packspec.Code{Name: "no-ed25519-key"}
+	ErrByteOrderMark = document.ErrByteOrderMark
+	ErrNullMember    = packspec.Code{Name: "null-member"}
 )
 
 // The reasons why a DID does not resolve.

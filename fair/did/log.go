@@ -1,7 +1,6 @@
 package did
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -11,6 +10,7 @@ import (
 	"time"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -61,7 +61,7 @@ func (o Options) VerifyLog(ctx context.Context, id DID, data []byte) (*Log, erro
 	if err := id.checkPLC(); err != nil {
 		return nil, err
 	}
-	data = bytes.TrimPrefix(data, bom)
+	data = document.TrimBOM(data)
 	entries, audit, err := decodeLog(o.json(), data)
 	if err != nil {
 		return nil, err

@@ -1,7 +1,6 @@
 package did
 
 import (
-	"bytes"
 	"cmp"
 
 	"github.com/packspec/packspec"
@@ -19,15 +18,13 @@ type Options struct {
 	MaxSize int // bytes; 0 means DefaultMaxSize
 }
 
-var bom = []byte("\ufeff")
-
 func (o Options) json() strictjson.Options {
 	return strictjson.Options{Null: strictjson.NullAbsent, MaxSize: cmp.Or(o.MaxSize, DefaultMaxSize)}
 }
 
 // unmarshal decodes without applying FAIR's rules.
 func (o Options) unmarshal(data []byte, v any) error {
-	return o.json().Unmarshal(bytes.TrimPrefix(data, bom), v)
+	return o.json().Unmarshal(document.TrimBOM(data), v)
 }
 
 // ParseDocument decodes a DID document and applies FAIR's rules. It fails on any
@@ -50,11 +47,8 @@ func (o Options) ParseDocument(data []byte) (*Document, error) {
 // CheckDocument is [CheckDocument] with the limit of o.
 func (o Options) CheckDocument(data []byte) (*Document, packspec.Problems) {
 	d := new(Document)
-	data, hasBOM := bytes.CutPrefix(data, bom)
-	problems, usable := document.Check(o.json(), data, d, nil, func(l *report.List) {
-		if hasBOM {
-			l.Warnf(ErrBOM, nil, "other resolvers may refuse the byte order mark at the start; save the document as UTF-8 without one")
-		}
+	problems, usable := document.Check(o.json(), document.TrimBOM(data), d, nil, func(l *report.List) {
+		document.SkipBOM(l, data)
 		d.check(l)
 	})
 	if !usable {

@@ -1,7 +1,6 @@
 package did
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair/network"
+	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/fetch"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
@@ -213,7 +213,7 @@ func (r *Resolver) limit() int64 { return int64(cmp.Or(r.MaxSize, DefaultMaxSize
 
 func (r *Resolver) decode(id DID, data []byte) (*Document, error) {
 	d := new(Document)
-	data = bytes.TrimPrefix(data, bom)
+	data = document.TrimBOM(data)
 	if err := (Options{r.MaxSize}).json().Unmarshal(data, d); err != nil {
 		return nil, err
 	}

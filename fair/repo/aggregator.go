@@ -1,7 +1,6 @@
 package repo
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -14,6 +13,7 @@ import (
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/network"
+	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/fetch"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -76,7 +76,7 @@ func (a *Aggregator) Discover(ctx context.Context, collectionURL string) ([]did.
 		return nil, err
 	}
 	var ids []did.DID
-	data := bytes.TrimPrefix(resp.Data, []byte("\ufeff")) // PHP sites often leak a byte order mark.
+	data := document.TrimBOM(resp.Data) // PHP sites often leak a byte order mark.
 	if strictjson.Unmarshal(data, &ids) == nil {
 		return ids, nil
 	}

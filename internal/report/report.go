@@ -117,3 +117,14 @@ func Clip(s string) string {
 
 // Quote cuts text from a file short and quotes it for a message.
 func Quote(s string) string { return strconv.Quote(Clip(s)) }
+
+// InEntry names the archive member that the problems in err, if any, are about.
+func InEntry(name string, err error) error {
+	problems := Of(err)
+	if problems == nil {
+		return err
+	}
+	list := List{Entry: name}
+	list.Add(problems...)
+	return list.Problems()
+}

@@ -89,7 +89,7 @@ func (c *collector) value(g *guide) (*field, error) {
 		return nil, err
 	}
 	if c.values++; c.values > maxValues {
-		return nil, inEntry(sdf.DataName, report.Errorf(strictjson.ErrLimit, "the data has more than %d values, which is too many to draw", maxValues))
+		return nil, report.InEntry(sdf.DataName, report.Errorf(strictjson.ErrLimit, "the data has more than %d values, which is too many to draw", maxValues))
 	}
 	f := &field{leaves: 1}
 	switch token := token.(type) {

@@ -101,12 +101,12 @@ func (o Options) PDF(ctx context.Context, meta sdf.Meta, data, schema []byte) ([
 	var schemaRoot any
 	if len(schema) > 0 {
 		if err := limits.Unmarshal(schema, &schemaRoot); err != nil {
-			return nil, inEntry(sdf.SchemaName, err)
+			return nil, report.InEntry(sdf.SchemaName, err)
 		}
 	}
 	limits.MaxDepth = maxDepth
 	if err := limits.Validate(data); err != nil {
-		return nil, inEntry(sdf.DataName, err)
+		return nil, report.InEntry(sdf.DataName, err)
 	}
 
 	c := &collector{ctx: ctx, fonts: fonts}
@@ -126,11 +126,4 @@ func (o Options) PDF(ctx context.Context, meta sdf.Meta, data, schema []byte) ([
 		return nil, l.err
 	}
 	return draw(ctx, fonts, head, l.pages)
-}
-
-// inEntry names the entry that the problems in err are about.
-func inEntry(name string, err error) error {
-	list := report.List{Entry: name}
-	list.Add(report.Of(err)...)
-	return cmp.Or(list.Err(), err)
 }

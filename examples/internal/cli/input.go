@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+
+	"github.com/packspec/packspec/strictjson"
 )
 
 // maxSpool bounds what is taken from a pipe, which has to be stored first.
@@ -86,4 +88,25 @@ func readAll(name string, r io.Reader, limit int64) ([]byte, error) {
 		return nil, Invalid(fmt.Errorf("%s: the file is larger than the limit of %d bytes", name, limit))
 	}
 	return data, err
+}
+
+// ReadJSON reads a file in any of the Unicode forms that editors and shells
+// save, and returns it as UTF-8.
+func ReadJSON(name string, limit int64) ([]byte, error) {
+	saved, err := ReadFile(name, limit)
+	if err != nil {
+		return nil, err
+	}
+	text, _, err := strictjson.ToUTF8(saved)
+	return text, InFile(name, err)
+}
+
+// ReadKey reads a key file with a format's own parser.
+func ReadKey[K any](name string, parse func([]byte) (K, error)) (key K, err error) {
+	data, err := ReadFile(name, 64<<10)
+	if err != nil {
+		return key, err
+	}
+	key, err = parse(data)
+	return key, InFile(name, Invalid(err))
 }
