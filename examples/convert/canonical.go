@@ -16,7 +16,7 @@ import (
 // toCanonical adds no final line break: the output is exactly the bytes to hash.
 func toCanonical(form func([]byte) ([]byte, error)) func(context.Context, *job) ([]byte, error) {
 	return func(_ context.Context, j *job) ([]byte, error) {
-		data, err := detect.ReadJSON(j.file)
+		data, err := detect.ReadJSON(j.file, detect.JSON)
 		if err != nil {
 			return nil, err
 		}

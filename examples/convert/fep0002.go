@@ -44,7 +44,7 @@ func readPackage(ctx context.Context, j *job) (*pspf.Metadata, error) {
 }
 
 func readMetadata(j *job, flavor bool) (m *pspf.Metadata, err error) {
-	data, err := detect.ReadJSON(j.file)
+	data, err := detect.ReadJSON(j.file, detect.PSPFMetadata)
 	if err != nil {
 		return nil, err
 	}

@@ -115,7 +115,7 @@ func (in *inspector) inspect(ctx context.Context, name string, f detect.File) *r
 }
 
 func (in *inspector) jsonDocument(res *result, f detect.File) {
-	data, err := detect.ReadJSON(f)
+	data, err := detect.ReadJSON(f, res.format)
 	if !res.record(err) {
 		return
 	}

@@ -135,6 +135,22 @@ func TestVerdicts(t *testing.T) {
 	}
 }
 
+// TestSizeLimits checks that reading only part of a large file never passes it as whole.
+func TestSizeLimits(t *testing.T) {
+	padded := func(doc string, size int) string { return doc + strings.Repeat(" ", size-len(doc)) }
+	didDoc := "\uFEFF" + `{"id":"did:web:example.com","service":[]}`
+	for _, tc := range []struct{ content, want string }{
+		{padded(string(sampleMetadata), pspf.DefaultMaxSize), "pspf-metadata true none"},
+		{padded(string(sampleMetadata), pspf.DefaultMaxSize+1), "pspf-metadata false none ERROR_OUT_OF_RANGE"},
+		{padded("{", pspf.DefaultMaxSize) + string(samplePlugin[1:]), "fair-metadata true none license-not-spdx/license"},
+		{padded(didDoc, 2*did.DefaultMaxSize), "fair-did false none json-limit"},
+	} {
+		if got := verdictOf(t, save(t, "f", tc.content)).brief(); got != tc.want {
+			t.Errorf("%d bytes: got %s, want %s", len(tc.content), got, tc.want)
+		}
+	}
+}
+
 func TestExitCodes(t *testing.T) {
 	good, bad := save(t, "good", string(sampleMetadata)), save(t, "bad", string(sampleBroken))
 	for _, tc := range []struct {

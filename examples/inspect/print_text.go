@@ -47,10 +47,10 @@ func printText(env *cli.Env, res *result) error {
 func verdict(res *result) string {
 	parts := []string{"valid " + string(res.format)}
 	if !res.valid() {
-		parts = []string{"invalid " + string(res.format), count(len(res.problems.Errors()), "error")}
+		parts = []string{"invalid " + string(res.format), tally(res.problems.Errors(), "error")}
 	}
-	if n := len(res.problems.Warnings()); n > 0 {
-		parts = append(parts, count(n, "warning"))
+	if warnings := res.problems.Warnings(); len(warnings) > 0 {
+		parts = append(parts, tally(warnings, "warning"))
 	}
 	switch {
 	case res.forged:
@@ -61,6 +61,13 @@ func verdict(res *result) string {
 		parts = append(parts, "signed, but not verified against a trusted key")
 	}
 	return strings.Join(parts, ", ")
+}
+
+func tally(problems packspec.Problems, noun string) string {
+	if len(problems) > packspec.MaxProblems {
+		return "over " + count(packspec.MaxProblems, noun)
+	}
+	return count(len(problems), noun)
 }
 
 func shorten(s string, n int) string {

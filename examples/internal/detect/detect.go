@@ -8,6 +8,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/pspf"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -65,12 +68,18 @@ func Of(name string, f File) (Format, error) {
 	// An object may come after a byte order mark, a comment or a Markdown fence.
 	start := bytes.TrimLeft(head, "\x00\xEF\xBB\xBF\xFE\xFF \t\r\n")
 	if len(start) == 0 || strings.ContainsRune("{/#`", rune(start[0])) && !bytes.HasPrefix(start, []byte("#!")) {
-		data, err := ReadJSON(f)
-		if err != nil {
-			return Unknown, err
-		}
-		if format := byMembers(data); format != JSON {
-			return format, nil
+		// More is read only if the first part, all of most files, says nothing.
+		for _, size := range []int64{pspf.DefaultMaxSize, strictjson.DefaultMaxSize} {
+			data, err := read(f, 0, size)
+			if err != nil {
+				return Unknown, err
+			}
+			if format := byMembers(data); format != JSON {
+				return format, nil
+			}
+			if f.Size() <= size {
+				break
+			}
 		}
 	}
 
@@ -91,9 +100,21 @@ func Of(name string, f File) (Format, error) {
 	return Unknown, nil
 }
 
-// ReadJSON reads a file up to one byte past the largest size that any decoder
-// takes, which leaves it to the decoder to state its own limit.
-func ReadJSON(f File) ([]byte, error) { return read(f, 0, strictjson.DefaultMaxSize+1) }
+// ReadJSON reads a document to just past the limit of its format, which
+// leaves it to the decoder to refuse one that is too large.
+func ReadJSON(f File, format Format) ([]byte, error) {
+	limit := int64(strictjson.DefaultMaxSize)
+	switch format {
+	case PSPFMetadata, PSPFFlavor:
+		limit = pspf.DefaultMaxSize
+	case FAIRMetadata, FAIRRelease, FAIRRepository:
+		limit = fair.DefaultMaxSize
+	case FAIRDID:
+		limit = did.DefaultMaxSize
+	}
+	// A decoder may drop a byte order mark before it measures.
+	return read(f, 0, limit+int64(len("\uFEFF"))+1)
+}
 
 func read(f File, offset, n int64) ([]byte, error) {
 	data := make([]byte, min(n, f.Size()-offset))
