@@ -5,10 +5,13 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 
+	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/client"
+	"github.com/packspec/packspec/fair/did"
 )
 
 func TestBadStateIsRefused(t *testing.T) {
@@ -25,6 +28,24 @@ func TestBadStateIsRefused(t *testing.T) {
 		if err := w.refuses(w.add("a", "1"), "", client.ErrState); !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", state, err)
 		}
+	}
+}
+
+// TestFormat1StillOpens holds a state file as users have it on disk, and so must never change.
+func TestFormat1StillOpens(t *testing.T) {
+	const state = `{"format": 1, "packages": [{
+		"id": "did:web:example.com:a", "name": "a-123456", "version": "1.0", "pending": "2.0",
+		"signed_by": "did:web:example.com:a#fair_1", "requires": {"did:web:example.com:b": ">=1"},
+		"checksums": {"1.0.0": ["sha256:00", "sha384:11"]}}]}`
+	want := []client.Record{{
+		ID: "did:web:example.com:a", Name: "a-123456", Version: "1.0", Pending: "2.0",
+		SignedBy: "did:web:example.com:a#fair_1", Requires: map[did.DID]fair.Constraint{"did:web:example.com:b": ">=1"},
+		Checksums: map[fair.Version][]string{"1.0.0": {"sha256:00", "sha384:11"}},
+	}}
+	store := &client.FileStore{Name: filepath.Join(t.TempDir(), ".fair-state.json")}
+	must(0, os.WriteFile(store.Name, []byte(state), 0o644))
+	if got, err := store.Records(t.Context()); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v", got, err)
 	}
 }
 
