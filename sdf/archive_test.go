@@ -319,3 +319,18 @@ func TestFloodsAreCapped(t *testing.T) {
 		}
 	}
 }
+
+// TestEveryFieldOfTheEndRecordsCounts changes each byte of a Zip64 archive's end
+// records. Only the two version numbers say nothing of where the entries are.
+func TestEveryFieldOfTheEndRecordsCounts(t *testing.T) {
+	file := zip64(base().zip(), 4)
+	start := bytes.LastIndex(file, []byte("PK\x06\x06"))
+	for i := start; i < len(file); i++ {
+		changed := slices.Clone(file)
+		changed[i] ^= 2
+		_, err := open(changed)
+		if version := i >= start+12 && i < start+16; version != (err == nil) {
+			t.Errorf("byte %d of the records: got %v", i-start, err)
+		}
+	}
+}

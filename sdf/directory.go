@@ -117,8 +117,10 @@ func findDirectory(w *window) (directory, error) {
 	if rest := b[lenEnd+int(le.Uint16(b[20:])):]; len(bytes.Trim(rest, "\x00\r\n")) > 0 {
 		return d, fault(ErrInvalidArchive, "", "%d bytes of something else follow the end of the archive", len(rest))
 	}
-	if disk := le.Uint16(b[4:]); disk != 0 && disk != max16 {
-		return d, fault(ErrInvalidArchive, "", "the file is one part of a split archive; a document must be a single file")
+	for _, disk := range []uint16{le.Uint16(b[4:]), le.Uint16(b[6:])} { // this one, and the directory's
+		if disk != 0 && disk != max16 {
+			return d, splitArchive()
+		}
 	}
 	if onDisk := le.Uint16(b[8:]); uint64(onDisk) != d.count {
 		return d, fault(ErrInvalidArchive, "", "the end record counts both %d and %d entries", onDisk, d.count)
@@ -138,11 +140,20 @@ func (d directory) widen(w *window) (directory, error) {
 	}
 	wide := directory{count: le.Uint64(b[32:]), size: le.Uint64(b[40:]), offset: le.Uint64(b[48:]), end: at}
 	agree := func(narrow, wide, escape uint64) bool { return narrow == wide || narrow == escape }
-	if !hasSignature(b, sigEnd64) || le.Uint64(b[lenEnd64+8:]) != wide.offset+wide.size ||
+	if !hasSignature(b, sigEnd64) || le.Uint64(b[4:]) != lenEnd64-12 ||
+		le.Uint64(b[24:]) != wide.count || le.Uint64(b[lenEnd64+8:]) != wide.offset+wide.size ||
 		!agree(d.count, wide.count, max16) || !agree(d.size, wide.size, max32) || !agree(d.offset, wide.offset, max32) {
 		return d, fault(ErrInvalidArchive, "", "the archive's Zip64 end record disagrees with its other records")
 	}
+	// Given other disk numbers, some programs pass over these records and others fail.
+	if le.Uint64(b[16:]) != 0 || le.Uint32(b[lenEnd64+4:]) != 0 || le.Uint32(b[lenEnd64+16:]) != 1 {
+		return d, splitArchive()
+	}
 	return wide, nil
+}
+
+func splitArchive() error {
+	return fault(ErrInvalidArchive, "", "the file is one part of a split archive; a document must be a single file")
 }
 
 // notZIP says what a file without an end record seems to be.
