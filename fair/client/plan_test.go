@@ -3,10 +3,10 @@ package client_test
 import (
 	"archive/zip"
 	"bytes"
-	"io"
-	"io/fs"
 	"errors"
 	"fmt"
+	"io"
+	"io/fs"
 	"slices"
 	"strings"
 	"testing"
