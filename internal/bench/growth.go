@@ -41,7 +41,8 @@ func generatePackage(slots int) []byte {
 }
 
 func (t timer) printGrowth(pattern *regexp.Regexp) {
-	t.turn *= 5 // so that the large input too is run many times after each collection
+	t.turn *= 5 // so that the large input too is run several times
+	t.warmUp = t.turn
 	head := "| Ten times the input | From | Time grows | Memory grows |\n| --- | --- | --- | --- |\n"
 	for _, g := range growths {
 		if !pattern.MatchString("Growth " + g.name) {

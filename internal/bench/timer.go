@@ -32,6 +32,7 @@ type result struct {
 type timer struct {
 	rounds int
 	turn   time.Duration
+	warmUp time.Duration // not counted, before each turn
 }
 
 // measure gives the contenders turns in rotation, so that a busy machine slows
@@ -56,6 +57,10 @@ func (t timer) measure(contenders []contender) []result {
 
 func (t timer) takeTurn(c contender) result {
 	runtime.GC()
+	// Memory that the runtime gave back during another's turn is faulted in again first.
+	for start := time.Now(); time.Since(start) < t.warmUp; {
+		check(c.run())
+	}
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	start, runs := time.Now(), uint64(0)

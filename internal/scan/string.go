@@ -71,7 +71,7 @@ func (s *Scanner) unquote(quote int, buf *[]byte) (text []byte, end int) {
 			if from == quote+1 {
 				text = (*buf)[:0]
 			}
-			text = append(text, data[from:i]...)
+			text = append(Room(text, i-from+utf8.UTFMax), data[from:i]...)
 			if i+1 < len(data) && unescaped[data[i+1]] != 0 {
 				text, i = append(text, unescaped[data[i+1]]), i+2
 			} else {
