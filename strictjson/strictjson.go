@@ -102,7 +102,7 @@ func (o Options) limits() scan.Limits {
 	return scan.Limits{Size: o.MaxSize, Depth: o.MaxDepth, String: o.MaxString, Array: o.MaxArray, Members: o.MaxMembers}
 }
 
-// Extra, as the type of an exported struct field, keeps the members that the
+// Extra is the type of an exported struct field that keeps the members which the
 // struct's other fields would lose when written again. These are the unknown
 // members; the omitempty or omitzero members that were present but left their
 // field empty, such as "" or null; and integers spelled as in 1.0. [Marshal]

@@ -55,8 +55,8 @@ func (s *Scanner) unquote(quote int, buf *[]byte) (text []byte, end int) {
 		if i = plainWords(data, i); i == len(data) {
 			return nil, s.fail(openString, quote)
 		}
-		switch c := data[i]; {
-		case c == '"':
+		switch data[i] {
+		case '"':
 			if from == quote+1 {
 				text = data[from:i]
 			} else {
@@ -67,7 +67,7 @@ func (s *Scanner) unquote(quote int, buf *[]byte) (text []byte, end int) {
 				return nil, s.fail(tooLong, quote)
 			}
 			return text, i + 1
-		case c == '\\':
+		case '\\':
 			if from == quote+1 {
 				text = (*buf)[:0]
 			}
