@@ -49,7 +49,7 @@ func writePackage(w io.Writer, operations string, sources ...pspf.Source) {
 	for i := range sources {
 		m.Slots = append(m.Slots, pspf.FlavorSlot{ID: fmt.Sprintf("slot-%06d", i), Operations: operations})
 	}
-	must(pspf.Write(context.Background(), w, pspf.Contents{Flavor: m, Sources: sources}, pspf.WriteOptions{Key: pspf.KeyFromSeed("bench")}))
+	check(errOf(pspf.Write(context.Background(), w, pspf.Contents{Flavor: m, Sources: sources}, pspf.WriteOptions{Key: pspf.KeyFromSeed("bench")})))
 }
 
 // scratchFile returns a file, left open, that fill has written.
