@@ -218,3 +218,26 @@ func TestValidateDoesNotAllocate(t *testing.T) {
 		t.Errorf("%v allocations", least)
 	}
 }
+
+// TestGuessesAreExact guards the comparing of repeated names and layout, of
+// every length that has a path of its own. Each byte of a document is changed in
+// turn, and decoding into an interface, which makes no guesses, is the judge.
+func TestGuessesAreExact(t *testing.T) {
+	for _, space := range []string{"", "\n  ", "\n" + strings.Repeat(" ", 12)} {
+		record := func(names ...string) string {
+			return "{" + space + `"` + strings.Join(names, `": 1,`+space+`"`) + `": 1` + space + "}"
+		}
+		long := strings.Repeat("n", 17)
+		full := record("a", "b", "middle_a", "middle_b", long+"a", long+"b")
+		doc := []byte("[" + strings.Join([]string{full, record("a", "middle_b"), full, record("b", "a"), full}, ",") + "]")
+		for i, was := range doc {
+			for _, c := range []byte("ab\" ,:}\x00\\") {
+				doc[i] = c
+				if got, want := strictjson.Validate(doc), strictjson.Unmarshal(doc, new(any)); (got == nil) != (want == nil) {
+					t.Fatalf("%s: got %v, want %v", doc, got, want)
+				}
+			}
+			doc[i] = was
+		}
+	}
+}

@@ -41,17 +41,29 @@ func (s *Scanner) skipObject(i int) int {
 	if !more {
 		return i
 	}
-	guess := &s.leads.first[s.depth%len(s.leads.first)]
+	t := s.leads
+	g := &t.first[s.depth%len(t.first)]
 	for n := 0; ; n++ {
 		data := s.Data
-		if n < s.leads.limit && guess.repeats(data, i, s.leads.origin) && s.surelyNew(&names, guess.hash) {
-			s.keys = append(s.keys, key{guess.hash, i + int(guess.name)})
-			i += int(guess.size)
-			guess = &s.leads.after[guess.hash>>56]
+		var l *lead
+		if n < t.limit {
+			l = t.match(g, data, i)
+		}
+		if l != nil && l.closes {
+			i += int(l.size)
+			s.depth--
+			break
+		}
+		if l != nil && s.surelyNew(&names, l.hash) {
+			s.keys = append(s.keys, key{l.hash, i + int(l.name)})
+			i, g = i+int(l.size), &t.after[l.hash>>56]
 		} else {
 			start := i
 			if n > 0 {
 				if i, more = s.NextMember(i, n); !more {
+					if i >= 0 && n < t.limit {
+						t.learn(g, lead{closes: true}, data, start, i)
+					}
 					break
 				}
 			}
@@ -59,10 +71,12 @@ func (s *Scanner) skipObject(i int) int {
 			if value < 0 || !s.Unique(&names, name, i) {
 				return Failed
 			}
-			if n < fewNames {
-				guess = s.leads.learn(guess, start, s.keys[len(s.keys)-1], value)
+			if n < t.limit {
+				hash := s.keys[len(s.keys)-1].hash
+				t.learn(g, lead{hash: hash, name: uint8(i - start)}, data, start, value)
+				g = &t.after[hash>>56]
 			}
-			i, data = value, s.Data
+			i = value
 		}
 
 		// A plain string, the commonest value, is passed without a call.
