@@ -5,17 +5,28 @@ package corpus
 import (
 	"os"
 	"path/filepath"
-	"runtime"
 	"testing"
 )
+
+// checkout is found before any test can change the working directory.
+var checkout = findCheckout()
+
+func findCheckout() string {
+	dir, _ := os.Getwd()
+	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "internal", "corpus", "corpus.go")); err == nil {
+			return dir
+		}
+	}
+	return ""
+}
 
 // Path returns the path of a slash-separated name in the corpus. It skips the
 // test if the corpus is absent.
 func Path(tb testing.TB, name string) string {
 	tb.Helper()
-	_, self, _, _ := runtime.Caller(0)
-	root := filepath.Join(filepath.Dir(self), "..", "..", "..", "shared", "corpus")
-	if _, err := os.Stat(root); err != nil {
+	root := filepath.Join(checkout, "..", "shared", "corpus")
+	if _, err := os.Stat(root); err != nil || checkout == "" {
 		tb.Skip("the corpus is absent from ../shared/corpus")
 	}
 	return filepath.Join(root, filepath.FromSlash(name))
