@@ -1,5 +1,11 @@
 package packspec
 
+import "errors"
+
+// ErrNoKey is the error of a call that demands a trusted signature, but has no
+// key to check it against. It says nothing about the file.
+var ErrNoKey = errors.New("a trusted signature is required, but no key was given")
+
 // Trust says what is known of a file's signature. A signature that is wrong
 // has no Trust value: it is an error.
 type Trust uint8

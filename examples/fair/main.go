@@ -20,15 +20,13 @@ type command struct {
 }
 
 func commands() []command {
-	return []command{
-		{"install", "install a package and those that it requires", install},
-		{"update", "update installed packages", update},
+	return append(siteCommands(), []command{
 		{"demo", "publish, install, update and delete a package on this machine", demo},
 		{"keygen", "make a signing key", keygen},
 		{"publish", "sign a release and add it to a repository", publish},
 		{"delete", "delete a release or a package", unpublish},
 		{"serve", "serve a repository", serve},
-	}
+	}...)
 }
 
 func run(ctx context.Context, env *cli.Env, args []string) error {

@@ -47,9 +47,25 @@ func main() {
 	t.printRatios(matching(rows(in), pattern))
 	t.printGrowth(pattern)
 	t.printBudgets(in, pattern)
+	for _, section := range sections {
+		section(t, in, pattern)
+	}
 }
 
-func rows(in inputs) []row { return slices.Concat(jsonRows(in), documentRows(in), bulkRows()) }
+// Each subject's file adds its rows for the table of ratios, and a section for
+// the figures that are no ratio.
+var (
+	subjects []func(inputs) []row
+	sections []func(timer, inputs, *regexp.Regexp)
+)
+
+func rows(in inputs) []row {
+	all := slices.Concat(jsonRows(in), documentRows(in), bulkRows())
+	for _, subject := range subjects {
+		all = append(all, subject(in)...)
+	}
+	return all
+}
 
 func matching(all []row, pattern *regexp.Regexp) (kept []row) {
 	for _, r := range all {
