@@ -11,7 +11,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
-	"github.com/packspec/packspec/internal/fetch"
+	"github.com/packspec/packspec/fair/internal/fetch"
 	"github.com/packspec/packspec/internal/report"
 )
 

@@ -3,7 +3,7 @@ package client
 import (
 	"sync"
 
-	"github.com/packspec/packspec/internal/fetch"
+	"github.com/packspec/packspec/fair/internal/fetch"
 )
 
 const maxCacheSize = 32 << 20

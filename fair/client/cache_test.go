@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/packspec/packspec/internal/fetch"
+	"github.com/packspec/packspec/fair/internal/fetch"
 )
 
 func TestCacheIsBounded(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/internal/fetch"
 	"github.com/packspec/packspec/fair/network"
-	"github.com/packspec/packspec/internal/fetch"
 )
 
 // The limits that apply where [Options] has zero.

@@ -12,9 +12,9 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/internal/fetch"
 	"github.com/packspec/packspec/fair/network"
 	"github.com/packspec/packspec/internal/document"
-	"github.com/packspec/packspec/internal/fetch"
 	"github.com/packspec/packspec/strictjson"
 )
 

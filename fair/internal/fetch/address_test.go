@@ -12,8 +12,8 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/packspec/packspec/fair/internal/fetch"
 	"github.com/packspec/packspec/fair/network"
-	"github.com/packspec/packspec/internal/fetch"
 )
 
 // The addresses and URLs in the first three tests are only looked at, never dialled.

@@ -20,8 +20,8 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/packspec/packspec/fair/internal/fetch"
 	"github.com/packspec/packspec/fair/network"
-	"github.com/packspec/packspec/internal/fetch"
 )
 
 func serve(t *testing.T, h http.HandlerFunc) (*httptest.Server, network.Options) {
