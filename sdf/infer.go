@@ -14,7 +14,7 @@ import (
 
 	"github.com/google/jsonschema-go/jsonschema"
 
-	"github.com/packspec/packspec/internal/schema"
+	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/strictjson"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/internal/schema"
+	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/strictjson"
 )
 

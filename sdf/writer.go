@@ -20,8 +20,8 @@ import (
 	"github.com/packspec/packspec/internal/atomicfile"
 	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/internal/schema"
 	"github.com/packspec/packspec/internal/syntax"
+	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/strictjson"
 )
 

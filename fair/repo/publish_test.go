@@ -18,7 +18,7 @@ import (
 	"github.com/packspec/packspec/fair/network"
 	"github.com/packspec/packspec/fair/repo"
 	"github.com/packspec/packspec/internal/corpus"
-	"github.com/packspec/packspec/internal/schema"
+	"github.com/packspec/packspec/sdf"
 )
 
 func TestPublish(t *testing.T) {
@@ -231,7 +231,7 @@ func TestSetKeys(t *testing.T) {
 
 // TestUpstreamSchema also pins where the schema is stricter than the specification.
 func TestUpstreamSchema(t *testing.T) {
-	s := must(schema.Compile(t.Context(), corpus.Read(t, "fair/schema/metadata.schema.json"), schema.Options{}))
+	s := must(sdf.CompileSchema(t.Context(), corpus.Read(t, "fair/schema/metadata.schema.json")))
 	for what, tt := range map[string]struct {
 		change func(*repo.Publication)
 		want   error
@@ -243,9 +243,9 @@ func TestUpstreamSchema(t *testing.T) {
 			p.Release.Auth, p.Files[0].Artifact.RequiresAuth = &fair.Auth{Type: "bearer"}, true
 			p.Files = append(p.Files, repo.File{Type: "icon", Name: "icon.png", Content: strings.NewReader("")})
 		}, nil},
-		"contact with both addresses": {func(p *repo.Publication) { p.Metadata.Security[0].URL = base }, schema.ErrMismatch},
-		"six keywords":                {func(p *repo.Publication) { p.Metadata.Keywords = strings.Fields("a b c d e f") }, schema.ErrMismatch},
-		"long description":            {func(p *repo.Publication) { p.Metadata.Description = strings.Repeat("a", 141) }, schema.ErrMismatch},
+		"contact with both addresses": {func(p *repo.Publication) { p.Metadata.Security[0].URL = base }, sdf.ErrSchemaMismatch},
+		"six keywords":                {func(p *repo.Publication) { p.Metadata.Keywords = strings.Fields("a b c d e f") }, sdf.ErrSchemaMismatch},
+		"long description":            {func(p *repo.Publication) { p.Metadata.Description = strings.Repeat("a", 141) }, sdf.ErrSchemaMismatch},
 	} {
 		dir, p := tempDir(t), publication(hello, "1.0.0", "one")
 		tt.change(&p)

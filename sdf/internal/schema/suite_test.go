@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/packspec/packspec/internal/corpus"
-	"github.com/packspec/packspec/internal/schema"
+	"github.com/packspec/packspec/sdf/internal/schema"
 )
 
 // refused lists the groups of the JSON Schema Test Suite whose schema must not

@@ -6,7 +6,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/internal/schema/pattern"
+	"github.com/packspec/packspec/sdf/internal/schema/pattern"
 )
 
 // maxNesting limits the subschemas that are being applied at one time.

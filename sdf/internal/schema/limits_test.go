@@ -10,7 +10,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/internal/schema"
+	"github.com/packspec/packspec/sdf/internal/schema"
 )
 
 // repeat joins n copies of item with commas, putting a counter for each #.

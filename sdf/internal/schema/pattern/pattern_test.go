@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/packspec/packspec/internal/schema/pattern"
+	"github.com/packspec/packspec/sdf/internal/schema/pattern"
 )
 
 const roomy = 100_000

@@ -12,7 +12,7 @@ import (
 	"github.com/google/jsonschema-go/jsonschema"
 
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/internal/schema"
+	"github.com/packspec/packspec/sdf/internal/schema"
 )
 
 // A generator makes schemas and values within what jsonschema-go judges exactly.

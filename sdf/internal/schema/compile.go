@@ -8,7 +8,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/internal/schema/pattern"
+	"github.com/packspec/packspec/sdf/internal/schema/pattern"
 )
 
 // What the parts of a compiled schema hold, in bytes, for [Schema.Size].

@@ -5,7 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/internal/schema/pattern"
+	"github.com/packspec/packspec/sdf/internal/schema/pattern"
 )
 
 // checkValue applies the keywords that need no subschema (validation §6.1 to §6.3, §7).

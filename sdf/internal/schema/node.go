@@ -1,6 +1,6 @@
 package schema
 
-import "github.com/packspec/packspec/internal/schema/pattern"
+import "github.com/packspec/packspec/sdf/internal/schema/pattern"
 
 // A node is a compiled subschema. A keyword that is absent leaves its field zero.
 type node struct {
