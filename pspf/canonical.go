@@ -38,7 +38,9 @@ func (m *Metadata) Canonical() ([]byte, error) {
 func notCanonical(err error) packspec.Problems {
 	problems := unplaced(report.Of(err))
 	for i := range problems {
+		cause := problems[i].Code
 		problems[i].Code = ErrSemanticViolation
+		keepCause(&problems[i], cause)
 		problems[i].Message = "the document has no canonical form: " + problems[i].Message
 	}
 	return problems

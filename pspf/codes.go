@@ -1,6 +1,8 @@
 package pspf
 
 import (
+	"errors"
+
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/strictjson"
@@ -49,6 +51,9 @@ var (
 var (
 	// ErrUntrustedKey means that another key than the caller's signed the package.
 	ErrUntrustedKey = packspec.Code{Name: "ERROR_UNTRUSTED_KEY"}
+	// ErrLauncherNotSigned warns that a trusted signature leaves the launcher out.
+	// With [VerifyOptions.RequireLauncher] it is the cause of an [ErrInvalidSignature].
+	ErrLauncherNotSigned = packspec.Code{Name: "WARNING_LAUNCHER_NOT_SIGNED"}
 	// ErrModeMismatch warns of a descriptor whose mode is not the signed one.
 	ErrModeMismatch = packspec.Code{Name: "WARNING_MODE_MISMATCH"}
 	// ErrNotLaunchable warns of something that a flavorpack launcher cannot run.
@@ -58,7 +63,9 @@ var (
 )
 
 // recode gives a problem from the JSON decoder or the extractor its PSPF code.
+// The code that it had stays as its cause, for errors.Is.
 func recode(p *packspec.Problem) {
+	defer keepCause(p, p.Code)
 	switch p.Code {
 	case strictjson.ErrEncoding:
 		p.Code = ErrInvalidEncoding
@@ -80,6 +87,17 @@ func recode(p *packspec.Problem) {
 		p.Code = ErrInvalidPath
 	case extract.ErrCorrupt, extract.ErrUnsupported:
 		p.Code = ErrOperationFailed
+	}
+}
+
+// keepCause makes p match the code that it had before, if it has another.
+func keepCause(p *packspec.Problem, before packspec.Code) {
+	switch {
+	case p.Code == before:
+	case p.Err == nil:
+		p.Err = before
+	default:
+		p.Err = errors.Join(before, p.Err)
 	}
 }
 

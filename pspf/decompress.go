@@ -17,7 +17,6 @@ import (
 	"github.com/mikelolasagasti/xz"
 
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/internal/stream"
 )
 
 // bufferSize is how much of a file is read or written at a time.
@@ -38,10 +37,6 @@ type contentReader struct {
 	n     int64 // bytes of content so far
 	fault error // the first that a decompressor ran into
 	err   error
-}
-
-func (s *StoredSlot) open(ctx context.Context, meter *stream.Meter) *contentReader {
-	return &contentReader{ctx: ctx, slot: s, raw: s.openRaw(meter)}
 }
 
 func (c *contentReader) Read(p []byte) (int, error) {
@@ -83,9 +78,6 @@ func (c *contentReader) start() error {
 	window := max(cmp.Or(c.slot.reader.opts.MaxWindow, DefaultMaxWindow)/max(windowed, 1), zstd.MinWindowSize)
 
 	c.out = c.raw
-	if size := c.slot.Descriptor.Size; len(codecs) > 0 || c.slot.Descriptor.Chain.IsTar() {
-		c.out = bufio.NewReaderSize(c.raw, int(min(size, bufferSize)))
-	}
 	for i, op := range slices.Backward(codecs) {
 		s := &stage{content: c, op: op, window: window, inner: i > 0}
 		var err error
@@ -121,16 +113,11 @@ func (c *contentReader) decompressor(op Operation, r io.Reader, window int) (io.
 	return nil, errors.ErrUnsupported
 }
 
-// finish returns the error with which the stream ends. What is wrong with the
+// finish returns the error with which the stream ends. A failure to read the
 // stored bytes is the cause of whatever a decompressor says, so it comes first.
 func (c *contentReader) finish(err error) error {
-	if c.raw.err == nil {
-		if _, rawErr := io.Copy(io.Discard, c.raw); rawErr != nil {
-			return rawErr
-		}
-	}
 	switch want := c.slot.signed.originalSize; {
-	case !ended(c.raw.err):
+	case c.raw.err != nil && !ended(c.raw.err):
 		return c.raw.err
 	case c.fault != nil:
 		return c.slot.at(c.fault)

@@ -1,11 +1,15 @@
 package pspf
 
 import (
+	"bufio"
+	"bytes"
 	"cmp"
 	"context"
 	"crypto"
+	"errors"
 	"io"
 	"math"
+	"path"
 	"runtime"
 
 	"github.com/packspec/packspec"
@@ -27,8 +31,19 @@ const tarOverhead = 16 << 10
 // ExtractOptions are the settings of [Reader.Extract]. A limit of 0 means its
 // default; passing one is an [ErrOutOfRange].
 type ExtractOptions struct {
-	// Key is as in [VerifyOptions].
-	Key crypto.PublicKey
+	// Key, RequireKey and RequireLauncher are as in [VerifyOptions].
+	Key             crypto.PublicKey
+	RequireKey      bool
+	RequireLauncher bool
+
+	// Replace puts the slots in the place of the whole directory, as an upgrade
+	// needs: whatever else it held is deleted.
+	Replace bool
+
+	// DetectTar unpacks any slot of the flavor profile whose content is a tar
+	// archive, whatever its operations say, as flavorpack's Go launcher does.
+	// Without it, that is done only for a slot whose target names no file.
+	DetectTar bool
 
 	MaxUnpackedSize int64 // total size of the files written
 	MaxEntries      int   // files, links and directories
@@ -46,37 +61,59 @@ type ExtractOptions struct {
 // dir itself. Modes are masked with 0777, not with the umask. Symbolic links must
 // stay inside dir.
 //
-// Dir is created if it is missing. Files already in it are kept, or replaced if a
-// slot has the same name; nothing is written through a link. After an error dir is
-// as it was.
+// Dir is created if it is missing. Files already in it are kept, or replaced in
+// one step if a slot has the same name; nothing is written through a link. After
+// an error dir is as it was. Any number of goroutines and processes may extract
+// into one directory at once.
 func (r *Reader) Extract(ctx context.Context, dir string, opts ExtractOptions) error {
-	meter := stream.NewMeter(ctx, r.verifiedBytes()+r.storedBytes(), opts.Progress)
-	if _, err := r.verify(ctx, opts.Key, meter); err != nil {
+	return signedParts{r, r.Slots, r.coversLauncher()}.extract(ctx, dir, opts)
+}
+
+// ExtractSlots is like [Reader.Extract] for some of [Reader.Slots], in the order
+// given. It reads no other slot, and the launcher only for RequireLauncher.
+func (r *Reader) ExtractSlots(ctx context.Context, dir string, slots []*StoredSlot, opts ExtractOptions) error {
+	for _, s := range slots {
+		if s == nil || s.index >= len(r.Slots) || r.Slots[s.index] != s {
+			return errors.New("pspf: a slot to extract is not one of this package's")
+		}
+	}
+	return signedParts{r, slots, opts.RequireLauncher}.extract(ctx, dir, opts)
+}
+
+func (p signedParts) extract(ctx context.Context, dir string, opts ExtractOptions) error {
+	trust := VerifyOptions{Key: opts.Key, RequireKey: opts.RequireKey, RequireLauncher: opts.RequireLauncher}
+	if _, err := p.reader.checkTrust(trust); err != nil {
 		return err
 	}
-	limits := extract.Options{
+	meter := stream.NewMeter(ctx, p.size()+signedParts{slots: p.slots}.size(), opts.Progress)
+	sums, _, err := p.check(ctx, meter)
+	if err != nil {
+		return err
+	}
+	settings := extract.Options{
 		MaxBytes:   cmp.Or(opts.MaxUnpackedSize, DefaultMaxUnpackedSize),
 		MaxEntries: cmp.Or(opts.MaxEntries, DefaultMaxEntries),
+		Replace:    opts.Replace,
 		Recode:     recode,
 	}
 	// A tar stream can hold any amount of data that belongs to no file.
-	budget := min(limits.MaxBytes, math.MaxInt64/2) + (min(int64(limits.MaxEntries), math.MaxInt32)+int64(len(r.Slots)))*tarOverhead
-	tooLong := report.Errorf(ErrOutOfRange, "the slots unpack to far more than the limit of %d bytes", limits.MaxBytes)
+	headers := min(int64(settings.MaxEntries), math.MaxInt32) + int64(len(p.slots))
+	budget := min(settings.MaxBytes, math.MaxInt64/2) + headers*tarOverhead
+	tooLong := report.Errorf(ErrOutOfRange, "the slots unpack to far more than the limit of %d bytes", settings.MaxBytes)
 
-	return extract.Into(ctx, dir, limits, func(tree *extract.Tree) error {
-		for _, s := range r.Slots {
+	return extract.Into(ctx, dir, settings, func(tree *extract.Tree) error {
+		for i, s := range p.slots {
 			if s.signed.selfRef {
 				continue
 			}
-			// Opening hashes the slot again, in case the file changed since.
-			content := s.open(ctx, meter)
+			content := &contentReader{ctx: ctx, slot: s, raw: &rawReader{slot: s, meter: meter, want: sums[i]}}
 			ahead, stop := readAhead(stream.Limit(content, budget, tooLong), s.Descriptor.Size)
-			err := s.addTo(tree, ahead)
+			err := s.addTo(tree, ahead, opts.DetectTar)
 			stop()
 			budget -= content.n
 			content.Close()
 			if err != nil {
-				return err
+				return s.at(err)
 			}
 		}
 		return nil
@@ -84,18 +121,26 @@ func (r *Reader) Extract(ctx context.Context, dir string, opts ExtractOptions) e
 }
 
 // addTo puts the slot into tree, and reads content to its end.
-func (s *StoredSlot) addTo(tree *extract.Tree, content io.Reader) error {
-	err := s.begin(tree)
-	if err != nil {
+func (s *StoredSlot) addTo(tree *extract.Tree, content io.Reader, detectTar bool) error {
+	if err := s.begin(tree); err != nil {
 		return err
 	}
-	if !s.Descriptor.Chain.IsTar() {
-		mode, _ := s.mode()
-		err = tree.File(s.destination(), mode, content)
-	} else if err = tree.Tar(s.destination(), content); err == nil {
-		_, err = io.Copy(io.Discard, content)
+	target, isTar := path.Clean(s.signed.target), s.Descriptor.Chain.IsTar()
+	if !isTar && s.reader.Profile == ProfileFlavor && (detectTar || target == ".") {
+		const magicAt, magic, headerSize = 257, "ustar", 512
+		buffered := bufio.NewReaderSize(content, headerSize)
+		head, _ := buffered.Peek(headerSize) // a failure shows again when the content is read
+		content, isTar = buffered, len(head) == headerSize && bytes.HasPrefix(head[magicAt:], []byte(magic))
 	}
-	return s.at(err)
+	if !isTar {
+		mode, _ := s.mode()
+		return tree.File(s.destination(), mode, content)
+	}
+	if err := tree.Tar(path.Dir(target), content); err != nil {
+		return err
+	}
+	_, err := io.Copy(io.Discard, content)
+	return err
 }
 
 // begin checks the slot's target, and has tree blame the slot for what follows.

@@ -99,9 +99,9 @@ func TestTampering(t *testing.T) {
 		"mode":              {slot(0, 56, 0o777<<48), "?MODE_MISMATCH slots[0].permissions"},
 		"no digest":         {assemble(flavorJSON(`"target":"a"`), hello), "1202 slots[0].checksum"},
 		"data in self_ref":  {assemble(flavorJSON(`"self_ref":true`), hello), "1202 slots[0].checksum"},
-		"self_ref":          {assemble(flavorJSON(`"self_ref":true`), stored{}), ""},
+		"self_ref":          {assemble(flavorJSON(`"self_ref":true`), stored{}), "?LAUNCHER_NOT_SIGNED"},
 		"byte order mark":   {assemble("\ufeff" + flavorJSON()), "1000"},
-		"fep0002":           {assemble(fepJSON(`"operations":"raw","size":5,"checksum":"#0"`), hello), ""},
+		"fep0002":           {assemble(fepJSON(`"operations":"raw","size":5,"checksum":"#0"`), hello), "?LAUNCHER_NOT_SIGNED"},
 		"fep0002 size":      {assemble(fepJSON(`"operations":"raw","size":6,"checksum":"#0"`), hello), "1203 slots[0].size"},
 		"fep0002 no chain":  {assemble(fepJSON(`"operations":"xz","size":5,"checksum":"#0"`), hello), "302 slots[0].operations"},
 	} {

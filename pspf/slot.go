@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"hash"
 	"io"
 	"io/fs"
 	"path"
@@ -14,7 +13,6 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/internal/stream"
 )
 
 // defaultMode is the mode of a file slot that states none.
@@ -29,6 +27,26 @@ type StoredSlot struct {
 	reader *Reader
 	index  int
 	signed signedSlot
+}
+
+// Slot returns the slot that has the given name. If there is none, the error
+// matches [fs.ErrNotExist]. If there are several, which the format allows, it is
+// an [ErrSemanticViolation]: two programs could each pick another.
+func (r *Reader) Slot(name string) (*StoredSlot, error) {
+	var found *StoredSlot
+	for _, s := range r.Slots {
+		if s.Name != name {
+			continue
+		}
+		if found != nil {
+			return nil, s.at(report.Errorf(ErrSemanticViolation, "slot name %s is also used by slots[%d]", s.quotedName(), found.index))
+		}
+		found = s
+	}
+	if found == nil {
+		return nil, fmt.Errorf("pspf: no slot is named %s: %w", report.Quote(name), fs.ErrNotExist)
+	}
+	return found, nil
 }
 
 // A signedSlot is what the metadata promises of a slot.
@@ -123,13 +141,13 @@ func (s *StoredSlot) checkStored(sum []byte) packspec.Problems {
 		return nil // no data, and so no checksums
 	case !bytes.HasPrefix(sum, d.Checksum[:]):
 		return digestMismatch(ErrCorruptedSlot, slotPath(s.index), d.Checksum[:], sum,
-			fmt.Sprintf("slot %s is damaged: it does not match the checksum in its descriptor", report.Quote(s.Name)))
+			fmt.Sprintf("slot %s is damaged: it does not match the checksum in its descriptor", s.quotedName()))
 	case signed.digest == nil:
 		return mismatch(ErrChecksumMismatch, slotPath(s.index, "checksum"), "a SHA-256 digest", "none",
-			fmt.Sprintf("the signed metadata has no digest of slot %s, so nothing vouches for its data", report.Quote(s.Name)))
+			fmt.Sprintf("the signed metadata has no digest of slot %s, so nothing vouches for its data", s.quotedName()))
 	case !bytes.HasPrefix(sum, signed.digest):
 		return digestMismatch(ErrChecksumMismatch, slotPath(s.index, "checksum"), signed.digest, sum,
-			fmt.Sprintf("slot %s is not the data that was signed: it does not match the digest in the metadata", report.Quote(s.Name)))
+			fmt.Sprintf("slot %s is not the data that was signed: it does not match the digest in the metadata", s.quotedName()))
 	case signed.size >= 0 && uint64(signed.size) != d.Size:
 		return sizeMismatch(slotPath(s.index, "size"), signed.size, int64(d.Size))
 	}
@@ -145,7 +163,7 @@ func (s *StoredSlot) checkChain() packspec.Problems {
 	for _, op := range chain.Operations() {
 		if operationNamed(op.String()) == 0 {
 			return mismatch(ErrUnsupportedOperation, at, "tar, gzip, bzip2, xz or zstd", op,
-				fmt.Sprintf("slot %s needs operation %v, which is not supported", report.Quote(s.Name), op))
+				fmt.Sprintf("slot %s needs operation %v, which is not supported", s.quotedName(), op))
 		}
 	}
 	problems := mismatch(ErrInvalidChain, at, s.signed.operations, chain,
@@ -182,41 +200,16 @@ func (s *StoredSlot) destination() string {
 	return target
 }
 
-// OpenRaw returns the slot's bytes as they are stored. They are checked against
-// the signed digest as they pass: a mismatch takes the place of io.EOF, so
-// nothing read may be trusted before the end.
-func (s *StoredSlot) OpenRaw(ctx context.Context) io.Reader {
-	return s.openRaw(stream.NewMeter(ctx, -1, nil))
-}
-
-func (s *StoredSlot) openRaw(meter *stream.Meter) *rawReader {
-	return &rawReader{slot: s, r: meter.Reader(s.reader.section(s.Descriptor.Offset, s.Descriptor.Size)), hash: sha256.New()}
-}
-
-type rawReader struct {
-	slot *StoredSlot
-	r    io.Reader
-	hash hash.Hash
-	err  error
-}
-
-func (r *rawReader) Read(p []byte) (n int, _ error) {
-	if r.err != nil {
-		return 0, r.err
-	}
-	n, r.err = r.r.Read(p)
-	r.hash.Write(p[:n])
-	if ended(r.err) {
-		if problems := r.slot.checkStored(r.hash.Sum(nil)); problems != nil {
-			r.err = problems
-		}
-	}
-	return n, r.err
-}
+// OpenRaw returns the slot's bytes as they are stored. They are checked as in
+// [StoredSlot.Open].
+func (s *StoredSlot) OpenRaw(ctx context.Context) io.Reader { return s.newRawReader(ctx) }
 
 // Open returns the slot's content: the file, or for a tar slot the tar stream.
-// Damaged or forged data is an error at the latest in place of io.EOF, so nothing
-// read may be trusted before the end, unless [Reader.Verify] has passed.
+//
+// The first Read checks all the stored bytes against the digest in the metadata,
+// and fails if they are damaged or forged. Each block is checked again before it
+// is used, in case the file changes. So it is safe to stop early, as a tar.Reader
+// does. Who signed that metadata is for [Reader.Verify] to say.
 //
 // The content may be far larger than the package. Open puts no limit on it.
 // The result is not safe for concurrent use.
@@ -224,8 +217,14 @@ func (s *StoredSlot) Open(ctx context.Context) (io.ReadCloser, error) {
 	if err := s.checkChain().Err(); err != nil {
 		return nil, err
 	}
-	return s.open(ctx, stream.NewMeter(ctx, -1, nil)), nil
+	return &contentReader{ctx: ctx, slot: s, raw: s.newRawReader(ctx)}, nil
 }
+
+func (s *StoredSlot) region() region {
+	return region{s.Descriptor.Offset, s.Descriptor.Size, s.index}
+}
+
+func (s *StoredSlot) quotedName() string { return report.Quote(s.Name) }
 
 // at places problems that have no path at the slot.
 func (s *StoredSlot) at(err error) error {
