@@ -1,39 +1,70 @@
 package pspf
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
+	"runtime"
 	"slices"
 
 	"github.com/dsnet/compress/bzip2"
-	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 )
 
-// The history of two compressors. That of xz costs about ten times its size in memory.
+// maxWorkers bounds the cores that compress at once, and so the memory. One
+// goroutine reads the source, and it cannot feed more.
+const maxWorkers = 16
+
+func workers() int { return min(runtime.GOMAXPROCS(0), maxWorkers) }
+
+// The highest compression levels, as the gzip, bzip2, xz and zstd commands count them.
 const (
-	xzWindow   = 1 << 20
-	zstdWindow = 2 << 20
+	maxLevel     = 9
+	maxZstdLevel = 22
 )
+
+// checkLevel refuses a level that one of the chain's codecs does not have.
+func checkLevel(level int, chain Chain) error {
+	for _, op := range chain.codecs() {
+		most := maxLevel
+		if op == OpZstd {
+			most = maxZstdLevel
+		}
+		if level < 0 || level > most {
+			return fmt.Errorf("pspf: %v has compression levels 1 to %d, not %d", op, most, level)
+		}
+	}
+	return nil
+}
+
+// xzWindow returns the history of the xz compressor, which is all that its level
+// can change. It costs about ten times its size in memory.
+func xzWindow(level int) int { return 1 << (16 + cmp.Or(level, 4)) }
 
 // A compressor applies the codecs of one slot's chain after another's.
 //
 // It hands them blocks of one size, so that their output does not depend on how
 // the source happened to divide its reads.
 type compressor struct {
+	level   int // 0 for each codec's default
+	tempDir string
+
 	out    io.Writer
 	stages []io.WriteCloser // innermost last
 	block  []byte
 	n      int64 // bytes written since start
 
 	// Setting these up costs more than compressing a small slot.
-	gzips [maxChain]*gzip.Writer
-	zstds [maxChain]*zstd.Encoder
+	gzips [maxChain]gzipWriter
+	zstds [maxChain]zstdWriter
 }
 
 // start begins a slot, whose stored bytes go to w.
 func (c *compressor) start(w io.Writer, chain Chain) error {
+	if err := checkLevel(c.level, chain); err != nil {
+		return err
+	}
 	if c.block == nil {
 		c.block = make([]byte, 0, bufferSize)
 	}
@@ -48,27 +79,16 @@ func (c *compressor) start(w io.Writer, chain Chain) error {
 	return nil
 }
 
-func (c *compressor) codec(i int, op Operation, w io.Writer) (_ io.WriteCloser, err error) {
+func (c *compressor) codec(i int, op Operation, w io.Writer) (io.WriteCloser, error) {
 	switch op {
 	case OpGzip:
-		if c.gzips[i] == nil {
-			c.gzips[i] = gzip.NewWriter(nil)
-		}
-		c.gzips[i].Reset(w)
-		return c.gzips[i], nil
+		return &c.gzips[i], c.gzips[i].start(w, c.level)
 	case OpBzip2:
-		return bzip2.NewWriter(w, nil)
+		return bzip2.NewWriter(w, &bzip2.WriterConfig{Level: c.level})
 	case OpXZ:
-		return xz.WriterConfig{DictCap: xzWindow}.NewWriter(w)
+		return xz.WriterConfig{DictCap: xzWindow(c.level)}.NewWriter(w)
 	case OpZstd:
-		if c.zstds[i] == nil {
-			c.zstds[i], err = zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(zstdWindow), zstd.WithZeroFrames(true))
-			if err != nil {
-				return nil, err
-			}
-		}
-		c.zstds[i].Reset(w)
-		return c.zstds[i], nil
+		return &c.zstds[i], c.zstds[i].start(w, c.level, c.tempDir)
 	}
 	return nil, errors.ErrUnsupported
 }
@@ -104,4 +124,12 @@ func (c *compressor) finish() error {
 		}
 	}
 	return nil
+}
+
+// discard waits for the work on a slot that was not finished, and drops it.
+func (c *compressor) discard() {
+	for i := range maxChain {
+		c.gzips[i].discard()
+		c.zstds[i].discard()
+	}
 }

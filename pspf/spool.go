@@ -9,8 +9,8 @@ import (
 // spoolMemory is how much a spool holds before it needs a file.
 const spoolMemory = 1 << 20
 
-// A spool keeps the launcher and the slots until the metadata, which precedes
-// the slots and has their digests, can be written.
+// A spool keeps data until what must precede it is known, as the slots wait for
+// the metadata that has their digests.
 type spool struct {
 	dir  string
 	tail []byte // what is not yet in file
@@ -45,9 +45,11 @@ func (s *spool) reader() io.Reader {
 	return io.MultiReader(io.NewSectionReader(s.file, 0, s.size-int64(len(s.tail))), bytes.NewReader(s.tail))
 }
 
+// discard empties the spool, which can then be used again.
 func (s *spool) discard() {
 	if s.file != nil {
 		s.file.Close()
 		_ = os.Remove(s.file.Name())
 	}
+	s.tail, s.file, s.size = s.tail[:0], nil, 0
 }

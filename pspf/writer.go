@@ -47,6 +47,10 @@ type WriteOptions struct {
 	// Key signs the metadata. It is required, and must be an Ed25519 key.
 	Key crypto.Signer
 
+	// Level is how hard every slot is compressed: from 1, the fastest, to 9, or to
+	// 22 for zstd. Zero means a default that favours speed.
+	Level int
+
 	// TempDir is where the slots wait, if they pass 1 MiB, for the metadata that
 	// precedes them. Empty means os.TempDir, or for [WriteFile] the file's directory.
 	TempDir string
@@ -90,8 +94,14 @@ type builder struct {
 }
 
 func write(ctx context.Context, c Contents, opts WriteOptions, output func(fill func(io.Writer) error) error) (packspec.Problems, error) {
-	b := &builder{meter: stream.NewMeter(ctx, -1, opts.Progress), spool: spool{dir: opts.TempDir}, buf: make([]byte, bufferSize)}
+	b := &builder{
+		meter:  stream.NewMeter(ctx, -1, opts.Progress),
+		spool:  spool{dir: opts.TempDir},
+		codecs: compressor{level: opts.Level, tempDir: opts.TempDir},
+		buf:    make([]byte, bufferSize),
+	}
 	defer b.spool.discard()
+	defer b.codecs.discard()
 	if opts.Key == nil {
 		return nil, errors.New("pspf: every package is signed, but no key was given")
 	}

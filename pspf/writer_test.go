@@ -311,6 +311,7 @@ func TestFailingWriter(t *testing.T) {
 }
 
 func TestMemoryIsBounded(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
 	const size, budget = 64 << 20, 16 << 20
 	dir := t.TempDir()
 	name := filepath.Join(dir, "big.psp")
