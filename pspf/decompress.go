@@ -17,6 +17,7 @@ import (
 	"github.com/mikelolasagasti/xz"
 
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/stream"
 )
 
 // bufferSize is how much of a file is read or written at a time.
@@ -29,14 +30,14 @@ const innerSlack = 16 << 20
 
 // A contentReader undoes a slot's compression.
 type contentReader struct {
-	ctx   context.Context
-	slot  *StoredSlot
-	raw   *rawReader
-	out   io.Reader // the last decompressor; nil before the first Read
-	zstds []*zstd.Decoder
-	n     int64 // bytes of content so far
-	fault error // the first that a decompressor ran into
-	err   error
+	ctx    context.Context
+	slot   *StoredSlot
+	raw    *rawReader
+	out    io.Reader // the last decompressor; nil before the first Read
+	stages []*stage
+	n      int64 // bytes of content so far
+	fault  error // the first that a decompressor ran into
+	err    error
 }
 
 func (c *contentReader) Read(p []byte) (int, error) {
@@ -60,10 +61,10 @@ func (c *contentReader) Read(p []byte) (int, error) {
 
 // Close releases the decompressors.
 func (c *contentReader) Close() error {
-	for _, d := range c.zstds {
-		d.Close()
+	for _, s := range c.stages {
+		s.r.Close()
 	}
-	c.zstds, c.err = nil, fs.ErrClosed
+	c.stages, c.err = nil, fs.ErrClosed
 	return nil
 }
 
@@ -81,15 +82,16 @@ func (c *contentReader) start() error {
 	for i, op := range slices.Backward(codecs) {
 		s := &stage{content: c, op: op, window: window, inner: i > 0}
 		var err error
-		if s.r, err = c.decompressor(op, c.out, window); err != nil {
+		if s.r, err = newDecompressor(op, c.out, window); err != nil {
 			return c.finish(s.failed(err))
 		}
-		c.out = s
+		c.out, c.stages = s, append(c.stages, s)
 	}
 	return nil
 }
 
-func (c *contentReader) decompressor(op Operation, r io.Reader, window int) (io.Reader, error) {
+// newDecompressor returns a reader that undoes op, with at most window bytes of history.
+func newDecompressor(op Operation, r io.Reader, window int) (io.ReadCloser, error) {
 	// Empty input is not a stream, though the zstd decoder would take it for one.
 	in := bufio.NewReader(r)
 	if _, err := in.Peek(1); err != nil {
@@ -99,16 +101,17 @@ func (c *contentReader) decompressor(op Operation, r io.Reader, window int) (io.
 	case OpGzip:
 		return gzip.NewReader(in)
 	case OpBzip2:
-		return bzip2.NewReader(in), nil
+		return io.NopCloser(bzip2.NewReader(in)), nil
 	case OpXZ:
-		return xz.NewReader(in, uint32(min(int64(window), math.MaxInt32)))
+		d, err := xz.NewReader(in, uint32(min(int64(window), math.MaxInt32)))
+		return io.NopCloser(d), err
 	case OpZstd:
 		d, err := zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecodeBuffersBelow(0),
 			zstd.WithDecoderMaxWindow(uint64(min(int64(window), 1<<40))), zstd.WithDecoderMaxMemory(uint64(window)))
-		if err == nil {
-			c.zstds = append(c.zstds, d)
+		if err != nil {
+			return nil, err
 		}
-		return d, err
+		return d.IOReadCloser(), nil
 	}
 	return nil, errors.ErrUnsupported
 }
@@ -117,11 +120,11 @@ func (c *contentReader) decompressor(op Operation, r io.Reader, window int) (io.
 // stored bytes is the cause of whatever a decompressor says, so it comes first.
 func (c *contentReader) finish(err error) error {
 	switch want := c.slot.signed.originalSize; {
-	case c.raw.err != nil && !ended(c.raw.err):
+	case c.raw.err != nil && !stream.Ended(c.raw.err):
 		return c.raw.err
 	case c.fault != nil:
 		return c.slot.at(c.fault)
-	case ended(err) && want >= 0 && c.n != want:
+	case stream.Ended(err) && want >= 0 && c.n != want:
 		return sizeMismatch(slotPath(c.slot.index, "original_size"), want, c.n)
 	}
 	return err
@@ -131,7 +134,7 @@ func (c *contentReader) finish(err error) error {
 type stage struct {
 	content *contentReader
 	op      Operation
-	r       io.Reader
+	r       io.ReadCloser
 	window  int
 	inner   bool // its output goes to another decompressor
 	n       int64
@@ -149,7 +152,7 @@ func (s *stage) Read(p []byte) (int, error) {
 		return 0, c.fault
 	}
 	n, err := s.r.Read(p)
-	if s.n += int64(n); err != nil && !ended(err) {
+	if s.n += int64(n); err != nil && !stream.Ended(err) {
 		err = s.failed(err)
 	}
 	return n, err

@@ -15,6 +15,7 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/keyfile"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/stream"
 )
 
 // MetadataEntry is the Entry of a problem that lies in a package's metadata.
@@ -325,12 +326,8 @@ type exactReader struct {
 
 func (e *exactReader) Read(p []byte) (int, error) {
 	n, err := e.r.Read(p)
-	if e.left -= int64(n); ended(err) && e.left > 0 {
+	if e.left -= int64(n); stream.Ended(err) && e.left > 0 {
 		err = fmt.Errorf("pspf: the file is shorter than its stated size: %w", io.ErrUnexpectedEOF)
 	}
 	return n, err
 }
-
-// ended reports whether err is the proper end of a stream. An error that only
-// wraps io.EOF, as that of a dropped connection may, is a failure.
-func ended(err error) bool { return err == io.EOF } //nolint:errorlint // see above

@@ -2,13 +2,13 @@ package extract
 
 import (
 	"archive/tar"
-	"context"
 	"errors"
 	"io"
 	"io/fs"
 	"runtime"
 
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/stream"
 )
 
 // Tar adds the entries of a tar stream below the directory dir, which is "" for
@@ -18,7 +18,7 @@ func (t *Tree) Tar(dir string, r io.Reader) error {
 	if f := CheckName(dir, runtime.GOOS); f != nil {
 		return t.problem(f.Code, dir, "the name %s", f.Reason)
 	}
-	src := &source{ctx: t.ctx, r: r}
+	src := stream.NewSource(stream.NewMeter(t.ctx, -1, nil).Reader(r))
 	tr := tar.NewReader(src)
 	for {
 		h, err := tr.Next()
@@ -64,44 +64,11 @@ func below(dir, name string) string {
 	return dir + "/" + name
 }
 
-// A source is the input of an archive. It remembers its own failure, to tell
-// that from the archive reader's complaints, and fails once the context ends.
-type source struct {
-	ctx context.Context
-	r   io.Reader
-	at  io.ReaderAt
-	err error
-}
-
-func (s *source) Read(p []byte) (int, error) {
-	if err := s.ctx.Err(); err != nil {
-		return s.note(0, err)
-	}
-	return s.note(s.r.Read(p))
-}
-
-func (s *source) ReadAt(p []byte, off int64) (int, error) {
-	if off < 0 {
-		return 0, errors.New("an offset lies before the start of the file")
-	}
-	if err := s.ctx.Err(); err != nil {
-		return s.note(0, err)
-	}
-	return s.note(s.at.ReadAt(p, off))
-}
-
-func (s *source) note(n int, err error) (int, error) {
-	if err != nil && !ended(err) && s.err == nil {
-		s.err = err
-	}
-	return n, err
-}
-
 // readError returns the failure of src if there was one, or else blames the archive.
-func (t *Tree) readError(src *source, entry, format string, err error) error {
+func (t *Tree) readError(src *stream.Source, entry, format string, err error) error {
 	switch {
-	case src.err != nil:
-		return src.err
+	case src.Err() != nil:
+		return src.Err()
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return t.problem(ErrCorrupt, entry, "the %s data is cut short", format)
 	}
@@ -111,19 +78,15 @@ func (t *Tree) readError(src *source, entry, format string, err error) error {
 // An entryReader is the content of one entry, with errors as [Tree.readError] gives them.
 type entryReader struct {
 	tree         *Tree
-	src          *source
+	src          *stream.Source
 	r            io.Reader
 	name, format string
 }
 
 func (e *entryReader) Read(p []byte) (int, error) {
 	n, err := e.r.Read(p)
-	if err != nil && !ended(err) {
+	if err != nil && !stream.Ended(err) {
 		err = e.tree.readError(e.src, e.name, e.format, err)
 	}
 	return n, err
 }
-
-// ended reports whether err is the proper end of a stream. An error that only
-// wraps io.EOF, as that of a dropped connection may, is a failure.
-func ended(err error) bool { return err == io.EOF } //nolint:errorlint // see above

@@ -10,6 +10,8 @@ import (
 
 	"github.com/klauspost/compress/zip"
 	"golang.org/x/text/encoding/charmap"
+
+	"github.com/packspec/packspec/internal/stream"
 )
 
 // finderDir is where the archiver of macOS keeps resource forks.
@@ -24,7 +26,7 @@ const finderDir = "__MACOSX/"
 // With unwrap, an archive that holds just one directory gives that directory's
 // content, and the __MACOSX directory that macOS adds is left out.
 func (t *Tree) Zip(r io.ReaderAt, size int64, unwrap bool) error {
-	src := &source{ctx: t.ctx, at: r}
+	src := stream.NewSourceAt(t.ctx, r)
 	zr, err := zip.NewReader(src, size)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // the tree judges names
 		return t.readError(src, "", "zip", err)
@@ -65,7 +67,7 @@ func (t *Tree) Zip(r io.ReaderAt, size int64, unwrap bool) error {
 			return err
 		}
 	}
-	return src.err
+	return src.Err()
 }
 
 // zipName returns the clean name of f, with a final slash if it is a directory.
@@ -99,7 +101,7 @@ func soleDirectory(files []*zip.File) string {
 	return sole
 }
 
-func (t *Tree) zipEntry(src *source, f *zip.File, name string) error {
+func (t *Tree) zipEntry(src *stream.Source, f *zip.File, name string) error {
 	mode := f.Mode()
 	switch {
 	case mode.IsDir():

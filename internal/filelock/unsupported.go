@@ -7,5 +7,6 @@ import (
 	"os"
 )
 
-// tryLock fails: going on without a lock could lose another writer's work.
-func tryLock(string) (*os.File, error) { return nil, errors.ErrUnsupported }
+func tryLock(string, Mode) (*os.File, error) { return nil, errors.ErrUnsupported }
+func remove(*os.File)                        {}
+func keepOnExec(*os.File) error              { return errors.ErrUnsupported }

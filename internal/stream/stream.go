@@ -89,15 +89,33 @@ func (m metered) Read(p []byte) (int, error) {
 // error can be told from the decoder's complaint about the data.
 type Source struct {
 	r   io.Reader
+	at  io.ReaderAt
+	ctx context.Context // with at
 	err error
 }
 
-// NewSource returns a Source that reads from r.
+// NewSource returns a Source for Read.
 func NewSource(r io.Reader) *Source { return &Source{r: r} }
 
-func (s *Source) Read(p []byte) (int, error) {
-	n, err := s.r.Read(p)
-	if err != nil && err != io.EOF && s.err == nil {
+// NewSourceAt returns a Source for ReadAt, which fails once ctx is done. It is
+// not safe for concurrent use.
+func NewSourceAt(ctx context.Context, r io.ReaderAt) *Source { return &Source{at: r, ctx: ctx} }
+
+func (s *Source) Read(p []byte) (int, error) { return s.note(s.r.Read(p)) }
+
+// ReadAt blames a negative offset on the data that it came from.
+func (s *Source) ReadAt(p []byte, off int64) (int, error) {
+	if off < 0 {
+		return 0, errors.New("an offset lies before the start of the file")
+	}
+	if err := s.ctx.Err(); err != nil {
+		return s.note(0, err)
+	}
+	return s.note(s.at.ReadAt(p, off))
+}
+
+func (s *Source) note(n int, err error) (int, error) {
+	if err != nil && !Ended(err) && s.err == nil {
 		s.err = err
 	}
 	return n, err
@@ -105,3 +123,7 @@ func (s *Source) Read(p []byte) (int, error) {
 
 // Err returns the first error of the reader, other than io.EOF.
 func (s *Source) Err() error { return s.err }
+
+// Ended reports whether err is the proper end of a stream. An error that only
+// wraps io.EOF, as that of a dropped connection may, is a failure.
+func Ended(err error) bool { return err == io.EOF } //nolint:errorlint // see above
