@@ -9,6 +9,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"os"
 	"path"
 	"runtime"
 
@@ -85,6 +86,9 @@ func (p signedParts) extract(ctx context.Context, dir string, opts ExtractOption
 	if _, err := p.reader.checkTrust(trust); err != nil {
 		return err
 	}
+	if opts.MaxUnpackedSize < 0 || opts.MaxEntries < 0 {
+		return errors.New("pspf: a limit is negative")
+	}
 	meter := stream.NewMeter(ctx, p.size()+signedParts{slots: p.slots}.size(), opts.Progress)
 	sums, _, err := p.check(ctx, meter)
 	if err != nil {
@@ -96,6 +100,7 @@ func (p signedParts) extract(ctx context.Context, dir string, opts ExtractOption
 		Replace:    opts.Replace,
 		Recode:     recode,
 	}
+	settings.Input, _ = p.reader.file.(*os.File)
 	// A tar stream can hold any amount of data that belongs to no file.
 	headers := min(int64(settings.MaxEntries), math.MaxInt32) + int64(len(p.slots))
 	budget := min(settings.MaxBytes, math.MaxInt64/2) + headers*tarOverhead

@@ -9,9 +9,11 @@ import (
 	"io"
 	"io/fs"
 	"path"
+	"runtime"
 	"slices"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -185,6 +187,16 @@ func (s *StoredSlot) mode() (mode fs.FileMode, signed bool) {
 		return defaultMode, false
 	}
 	return fs.FileMode(s.Descriptor.Permissions).Perm(), false
+}
+
+// Destination returns where [Reader.Extract] puts the slot, below its directory
+// and with forward slashes: the name of a file, or the directory that a tar is
+// unpacked into. It is "" if the slot's target is unsafe, and so is refused.
+func (s *StoredSlot) Destination() string {
+	if extract.CheckName(s.signed.target, runtime.GOOS) != nil {
+		return ""
+	}
+	return s.destination()
 }
 
 // destination returns the name of a file slot, or the directory of a tar slot,

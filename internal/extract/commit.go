@@ -1,47 +1,196 @@
 package extract
 
 import (
+	"context"
 	"errors"
-	"fmt"
 	"io/fs"
-	"maps"
 	"os"
-	"path"
 	"path/filepath"
-	"slices"
-	"strconv"
+	"runtime"
+
+	"github.com/packspec/packspec/internal/filelock"
 )
 
-// errNotRestored means that undoing a failed move failed too, so that what was
-// set aside must not be deleted.
-var errNotRestored = errors.New("the earlier content could not be put back")
+// A job brings one tree to its destination, which other jobs may be creating,
+// merging into or replacing meanwhile. Each fills a stage of its own, and holds
+// the destination's lock only to change it. The methods named try… fail with
+// [filelock.ErrHeld] if they are to be called again.
+type job struct {
+	dir, parent string
+	opts        Options
+	stage       *stage // in dir for a merge, else beside it, so that no rename crosses file systems
+	made        string // the highest of the parents that were missing
+	retries     int
+}
 
-// create moves staged to dir, making the directories between base and dir.
-func create(staged, dir, base string) error {
-	err := os.MkdirAll(filepath.Dir(dir), 0o755)
-	if err == nil {
-		err = os.Rename(staged, dir)
-	}
-	if err != nil {
-		for p := filepath.Dir(dir); p != base; p = filepath.Dir(p) {
-			_ = os.Remove(p) // fails, rightly, if someone else has put a file there
-		}
+// again has a failure tried again if another job may have caused it, though not
+// for ever: about two seconds in all.
+func (j *job) again(err error) error {
+	const most = 40
+	if j.retries < most && (errors.Is(err, fs.ErrNotExist) || isBusy(err)) {
+		j.retries++
+		return filelock.ErrHeld
 	}
 	return err
 }
 
-// replace puts staged in the place of dir.
-func replace(staged, dir string) error {
-	if exchange(staged, dir) {
-		return nil
+// exists reports whether dir is there.
+func (j *job) exists() (bool, error) {
+	info, err := os.Stat(j.dir)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return false, nil
+	case err == nil && !info.IsDir():
+		return false, inTheWay(j.dir, "it is not a directory")
 	}
-	backup := backupName(dir)
-	if err := os.Rename(dir, backup); err != nil {
+	return err == nil, err
+}
+
+func (j *job) tryStage() error {
+	exists, err := j.exists()
+	switch {
+	case err != nil:
+		return err
+	case exists && !j.opts.Replace:
+		j.stage, err = tryStageIn(j.dir)
+	default:
+		if err = j.makeParents(); err == nil {
+			j.stage, err = newStage(j.parent)
+		}
+	}
+	return j.again(err)
+}
+
+// tryStageIn makes a stage in dir, which is then not replaced until that is gone.
+func tryStageIn(dir string) (*stage, error) {
+	release, err := tryLockDirectory(dir)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	return newStage(dir)
+}
+
+func (j *job) makeParents() error {
+	for p := j.parent; p != filepath.Dir(p); p = filepath.Dir(p) {
+		if _, err := os.Lstat(p); !errors.Is(err, fs.ErrNotExist) {
+			break
+		}
+		j.made = p
+	}
+	return os.MkdirAll(j.parent, 0o755)
+}
+
+// close removes the stage, and the parents that were made in vain.
+func (j *job) close() {
+	if j.stage != nil {
+		j.stage.remove()
+	}
+	for p := j.parent; j.made != "" && len(p) >= len(j.made); p = filepath.Dir(p) {
+		_ = os.Remove(p) // fails, rightly, unless it is empty
+	}
+}
+
+// tryCommit moves the staged tree to dir.
+func (j *job) tryCommit(t *Tree) error {
+	if filepath.Dir(j.stage.path) == j.dir {
+		return j.tryMerge(t)
+	}
+	exists, err := j.exists()
+	switch {
+	case err != nil:
+		return err
+	case exists && !j.opts.Replace:
+		if err := j.tryRestage(t); err != nil {
+			return err
+		}
+		return j.tryMerge(t)
+	}
+	// The tree arrives in one step, so it has its last modes first.
+	if err := t.restrict(j.stage.tree(), true); err != nil {
 		return err
 	}
-	if err := os.Rename(staged, dir); err != nil {
-		return errors.Join(err, Recover(dir))
+	if exists {
+		return j.again(j.tryReplace())
 	}
+	return j.again(j.tryCreate())
+}
+
+func (j *job) tryCreate() error {
+	err := os.Rename(j.stage.tree(), j.dir)
+	if exists, _ := j.exists(); err != nil && (exists || errors.Is(err, fs.ErrExist)) {
+		return filelock.ErrHeld // another job was first
+	}
+	return err
+}
+
+// tryRestage moves the tree into a dir that has appeared since it was staged.
+func (j *job) tryRestage(t *Tree) error {
+	inside, err := tryStageIn(j.dir)
+	if err != nil {
+		return j.again(err)
+	}
+	outside := j.stage
+	defer outside.remove()
+	j.stage = inside
+	if err := os.Rename(outside.tree(), inside.tree()); err != nil {
+		return err
+	}
+	return t.restrict(inside.tree(), false)
+}
+
+func (j *job) tryMerge(t *Tree) error {
+	release, err := tryLockDirectory(j.dir)
+	if err != nil {
+		return err
+	}
+	defer release()
+	return merge(j.dir, j.stage, t)
+}
+
+// tryReplace puts the tree in the place of dir, once nothing is being merged into that.
+func (j *job) tryReplace() error {
+	release, err := tryLockDirectory(j.dir)
+	if errors.Is(err, fs.ErrPermission) {
+		release = func() {} // nor can this user be merging into it
+	} else if err != nil {
+		return err
+	}
+	defer release()
+	if sweep(j.dir) {
+		return filelock.ErrHeld
+	}
+	if info, err := os.Lstat(j.dir); err == nil && info.IsDir() {
+		if err := os.Chmod(j.stage.tree(), modeOf(info)|0o700); err != nil {
+			return err
+		}
+	}
+	if !j.opts.noExchange && exchange(j.stage.tree(), j.dir) {
+		return nil
+	}
+	if runtime.GOOS == "windows" {
+		release() // a directory with an open file in it cannot be renamed, which is lock enough
+	}
+	return j.tryReplaceInTwoSteps()
+}
+
+func (j *job) tryReplaceInTwoSteps() error {
+	release, err := tryLockDirectory(j.parent)
+	if err != nil {
+		return err
+	}
+	defer release()
+	backup := backupName(j.dir)
+	if err := recoverLocked(j.dir); err != nil {
+		return err
+	}
+	if err := os.Rename(j.dir, backup); err != nil {
+		return err
+	}
+	if err := j.tryCreate(); err != nil {
+		return errors.Join(err, recoverLocked(j.dir))
+	}
+	_ = os.Rename(backup, j.stage.old()) // where what cannot be deleted yet is swept later
 	removeAll(backup)
 	return nil
 }
@@ -53,99 +202,35 @@ func backupName(dir string) string {
 // Recover repairs dir after a process was killed while replacing it. Where two
 // directories cannot be exchanged atomically, the old one is first renamed
 // aside; Recover puts it back if the new one never arrived, and otherwise
-// deletes it. [Into] calls Recover before it replaces a directory.
+// deletes it. [Into] does the same before it starts.
 func Recover(dir string) error {
-	backup := backupName(filepath.Clean(dir))
+	return filelock.Poll(context.Background(), func() error { return tryRecover(filepath.Clean(dir)) })
+}
+
+func tryRecover(dir string) error {
+	if _, err := os.Lstat(backupName(dir)); err != nil {
+		return nil
+	}
+	release, err := tryLockDirectory(filepath.Dir(dir))
+	if err != nil {
+		return err
+	}
+	defer release()
+	return recoverLocked(dir)
+}
+
+func recoverLocked(dir string) error {
+	backup := backupName(dir)
 	if _, err := os.Lstat(backup); err != nil {
 		return nil
 	}
-	_, err := os.Lstat(dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		return os.Rename(backup, dir)
+	var renameErr error
+	if _, err := os.Lstat(dir); errors.Is(err, fs.ErrNotExist) {
+		renameErr = os.Rename(backup, dir)
 	}
-	if err == nil {
-		removeAll(backup)
+	if _, err := os.Lstat(dir); err != nil {
+		return errors.Join(renameErr, err)
 	}
-	return err
-}
-
-// A merger moves a staged tree into the directory that holds the stage, and
-// remembers each rename so that it can be undone.
-type merger struct {
-	dest  *os.Root
-	stage string
-	done  [][2]string
-}
-
-func merge(dest *os.Root, stage string, top *node) error {
-	m := &merger{dest: dest, stage: stage}
-	if err := dest.Mkdir(path.Join(stage, oldDir), 0o700); err != nil {
-		return err
-	}
-	err := m.children(top)
-	if err == nil {
-		return nil
-	}
-	for _, move := range slices.Backward(m.done) {
-		if undoErr := dest.Rename(move[1], move[0]); undoErr != nil {
-			return fmt.Errorf("%w; %w from %s: %w", err, errNotRestored, stage, undoErr)
-		}
-	}
-	return err
-}
-
-func (m *merger) children(dir *node) error {
-	for _, name := range slices.Sorted(maps.Keys(dir.children)) {
-		if n := dir.children[name]; n.kind != absent && n.kind != foreign {
-			if err := m.node(n); err != nil {
-				return err
-			}
-		}
-	}
+	removeAll(backup)
 	return nil
-}
-
-func (m *merger) node(n *node) error {
-	name := n.path()
-	info, err := m.dest.Lstat(name)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-	case err != nil:
-		return err
-	case info.IsDir() && n.kind == directory && name != m.stage:
-		n.merged = true
-		return m.children(n)
-	case info.IsDir():
-		return fmt.Errorf("extract: the destination has a directory at %q: %w", name, fs.ErrExist)
-	case n.kind == directory:
-		return fmt.Errorf("extract: the destination has a file or link at %q, where a directory must go: %w", name, fs.ErrExist)
-	default:
-		if err := m.rename(name, path.Join(m.stage, oldDir, strconv.Itoa(len(m.done)))); err != nil {
-			return err
-		}
-	}
-	return m.rename(path.Join(m.stage, newDir, name), name)
-}
-
-func (m *merger) rename(from, to string) error {
-	err := m.dest.Rename(from, to)
-	if err == nil {
-		m.done = append(m.done, [2]string{from, to})
-	}
-	return err
-}
-
-// removeAll deletes dir as far as it can, read-only directories included.
-// What is left is clutter, and no reason to call the work failed.
-func removeAll(dir string) {
-	if os.RemoveAll(dir) == nil {
-		return
-	}
-	_ = filepath.WalkDir(dir, func(name string, d fs.DirEntry, err error) error {
-		if err == nil && d.IsDir() {
-			_ = os.Chmod(name, 0o700)
-		}
-		return nil
-	})
-	_ = os.RemoveAll(dir)
 }

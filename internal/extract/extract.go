@@ -2,7 +2,8 @@
 //
 // [Into] gives its caller a [Tree] to fill. The entries go to a private staging
 // directory, through [os.Root], and are moved to the destination only once all
-// of them are written and checked.
+// of them are written and checked. Any number of goroutines and processes may
+// extract into one directory at once.
 //
 // # Rules
 //
@@ -14,7 +15,10 @@
 //     destination when followed through every other link, old or new.
 //   - A hard link names an earlier entry.
 //   - Devices, pipes and sockets are refused.
-//   - Modes are masked with 0777. Owners and times are not restored.
+//   - Where a link cannot be made, what it leads to is copied.
+//   - Modes are masked with 0777. Owners are not restored, nor any time but that
+//     of a tar's regular file.
+//   - No name at the top starts with ".tmp-extract-".
 //
 // A fault of the archive is a [packspec.Problems] whose Entry is the name at
 // fault. Errors of the reader, the disk and the context are returned as they are.
@@ -24,13 +28,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/filelock"
 )
 
 // The faults of an archive. A format gives them its own codes through [Options.Recode].
@@ -59,14 +63,19 @@ type Options struct {
 	MaxEntries int
 
 	// Replace puts the new tree in the place of the destination, so that nothing
-	// of the old content remains. Files are flushed to disk first. On Linux the
-	// exchange is atomic; elsewhere see [Recover].
+	// of the old content remains. Files are flushed to disk first. On Linux and
+	// macOS the exchange is atomic; elsewhere see [Recover]. It waits for any
+	// merge into the destination to end.
 	//
 	// Without Replace the tree is merged into the destination: a file or link of
-	// the same name is replaced, never written through, and all else is kept.
-	// A directory is never exchanged for something else, nor the reverse; that
-	// is an error matching [fs.ErrExist].
+	// the same name is replaced in one step, never written through, and all else
+	// is kept. A directory is never exchanged for something else, nor the
+	// reverse; that is an error matching [fs.ErrExist].
 	Replace bool
+
+	// Input, if set, is the file that the archive is read from. To replace or
+	// delete it is an error matching [fs.ErrExist].
+	Input *os.File
 
 	// Ready, if set, is called once the tree is whole and checked, just before it
 	// is moved. An error from it leaves the destination as it was.
@@ -74,89 +83,79 @@ type Options struct {
 
 	// Recode, if set, may change each problem that this package raises.
 	Recode func(*packspec.Problem)
-}
 
-// The parts of the staging directory.
-const (
-	newDir = "new" // the tree being filled
-	oldDir = "old" // what it displaced, until the work is done
-)
+	// Tests set these to act as a system that lacks something.
+	noExchange, noLinks bool
+}
 
 // Into calls fill with an empty tree and, if it succeeds, moves that tree to
 // dir, which is created with its parents if it is missing. After an error dir
-// is as it was. A killed process may leave a ".tmp-*" directory in or beside it.
+// is as it was. What a killed process leaves in or beside dir is removed by the
+// next call.
 func Into(ctx context.Context, dir string, opts Options, fill func(*Tree) error) error {
-	if dir == "" {
-		return errors.New("extract: no destination directory given")
-	}
-	if opts.MaxBytes < 0 || opts.MaxEntries < 0 {
-		return errors.New("extract: a limit is negative")
-	}
-	opts.MaxBytes = cmp.Or(opts.MaxBytes, DefaultMaxBytes)
-	opts.MaxEntries = cmp.Or(opts.MaxEntries, DefaultMaxEntries)
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	dir, err := filepath.Abs(dir)
+	j, err := newJob(dir, opts)
 	if err != nil {
 		return err
 	}
-	if opts.Replace {
-		if err := Recover(dir); err != nil {
+	if opts.Replace || isOwnDirectory(backupName(j.dir)) {
+		if err := filelock.Poll(ctx, func() error { return tryRecover(j.dir) }); err != nil {
 			return err
 		}
 	}
-	base, err := nearestDirectory(dir)
-	if err != nil {
+	sweep(j.parent)
+	sweep(j.dir)
+	defer j.close()
+	if err := filelock.Poll(ctx, j.tryStage); err != nil {
 		return err
 	}
-	exists := base == dir
-	if exists && opts.Replace {
-		if base = filepath.Dir(dir); base == dir {
-			return fmt.Errorf("extract: cannot replace %s", dir)
-		}
-	}
-
-	// Staging in base keeps every rename on one file system.
-	stage, err := os.MkdirTemp(base, ".tmp-")
-	if err != nil {
-		return err
-	}
-	keep := false
-	defer func() {
-		if !keep {
-			removeAll(stage)
-		}
-	}()
-
-	var dest *os.Root // set only for a merge
-	if exists && !opts.Replace {
-		if dest, err = os.OpenRoot(dir); err != nil {
-			return err
-		}
-		defer dest.Close()
-	}
-	staged := filepath.Join(stage, newDir)
-	t, err := build(ctx, staged, dest, opts, fill)
+	t, err := build(ctx, j.stage.tree(), j.opts, fill)
 	if err == nil && opts.Ready != nil {
 		err = opts.Ready()
 	}
 	if err != nil {
 		return err
 	}
+	return filelock.Poll(ctx, func() error { return j.tryCommit(t) })
+}
+
+func newJob(name string, opts Options) (*job, error) {
+	dir, err := filepath.Abs(name)
+	parent := filepath.Dir(dir)
 	switch {
-	case dest != nil:
-		err = merge(dest, filepath.Base(stage), t.top)
-		keep = errors.Is(err, errNotRestored)
-	case exists:
-		err = replace(staged, dir)
-	default:
-		err = create(staged, dir, base)
+	case err != nil:
+	case name == "":
+		err = errors.New("no destination directory was given")
+	case opts.MaxBytes < 0 || opts.MaxEntries < 0:
+		err = errors.New("a limit is negative")
+	case opts.Replace && parent == dir:
+		err = errors.New("the top of a file system cannot be replaced")
+	case opts.Replace && opts.Input != nil && contains(dir, opts.Input.Name()):
+		return nil, inTheWay(dir, "replacing it would delete the file being extracted")
 	}
 	if err != nil {
-		return err
+		return nil, &fs.PathError{Op: "extract", Path: cmp.Or(name, `""`), Err: err}
 	}
-	return t.restrictDirectories(dir)
+	opts.MaxBytes = cmp.Or(opts.MaxBytes, DefaultMaxBytes)
+	opts.MaxEntries = cmp.Or(opts.MaxEntries, DefaultMaxEntries)
+	return &job{dir: dir, parent: parent, opts: opts}, nil
+}
+
+// contains reports whether the named file lies below dir.
+func contains(dir, name string) bool {
+	top, err := os.Lstat(dir)
+	if err == nil {
+		name, err = filepath.Abs(name)
+	}
+	if err == nil {
+		name, err = filepath.EvalSymlinks(name)
+	}
+	for err == nil && name != filepath.Dir(name) {
+		name = filepath.Dir(name)
+		if info, err := os.Stat(name); err == nil && os.SameFile(info, top) {
+			return true
+		}
+	}
+	return false
 }
 
 // Check is a dry run of [Into] for a writer of archives: it applies the rules for
@@ -167,12 +166,12 @@ func Check(ctx context.Context, recode func(*packspec.Problem), fill func(*Tree)
 	if err := fill(t); err != nil {
 		return err
 	}
-	return t.finishLinks(nil)
+	return t.finishLinks()
 }
 
 // build makes the directory staged and has fill populate it. No handle into it
 // stays open, since Windows could not then rename it.
-func build(ctx context.Context, staged string, dest *os.Root, opts Options, fill func(*Tree) error) (*Tree, error) {
+func build(ctx context.Context, staged string, opts Options, fill func(*Tree) error) (*Tree, error) {
 	if err := os.Mkdir(staged, 0o755); err != nil {
 		return nil, err
 	}
@@ -186,24 +185,8 @@ func build(ctx context.Context, staged string, dest *os.Root, opts Options, fill
 	if err := fill(t); err != nil {
 		return nil, err
 	}
-	if err := t.finishLinks(dest); err != nil {
+	if err := t.finishLinks(); err != nil {
 		return nil, err
 	}
 	return t, ctx.Err()
-}
-
-// nearestDirectory returns dir if it exists, or else its closest ancestor that does.
-func nearestDirectory(dir string) (string, error) {
-	for {
-		info, err := os.Stat(dir)
-		switch {
-		case err == nil && info.IsDir():
-			return dir, nil
-		case err == nil:
-			return "", fmt.Errorf("extract: %s is not a directory: %w", dir, fs.ErrExist)
-		case !errors.Is(err, fs.ErrNotExist) || filepath.Dir(dir) == dir:
-			return "", err
-		}
-		dir = filepath.Dir(dir)
-	}
 }

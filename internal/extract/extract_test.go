@@ -185,6 +185,7 @@ func TestRefused(t *testing.T) {
 		"hard link to old":  {[]string{"l => old"}, extract.ErrConflict, "l"},
 		"below a file":      {[]string{"a 644 x", "a/b 644 x"}, extract.ErrConflict, "a/b"},
 		"over a directory":  {[]string{"a/ 755", "a 644 x"}, extract.ErrConflict, "a"},
+		"reserved":          {[]string{".tmp-extract-lock 644 x"}, extract.ErrName, ".tmp-extract-lock"},
 		"pipe":              {[]string{"p pipe"}, extract.ErrUnsupported, "p"},
 	} {
 		t.Run(name, func(t *testing.T) {

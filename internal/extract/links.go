@@ -40,6 +40,9 @@ func (t *Tree) child(dir *node, name, entry string) (*node, error) {
 	if n := dir.children[name]; n != nil {
 		return n, nil
 	}
+	if dir == t.top && strings.HasPrefix(strings.ToLower(name), reservedPrefix) {
+		return nil, t.problem(ErrName, entry, "names that start with %q are reserved for the work of extracting", reservedPrefix)
+	}
 	if dir.depth == maxDepth {
 		return nil, t.problem(ErrName, entry, "the name leads more than %d directories deep", maxDepth)
 	}
@@ -98,42 +101,75 @@ func (t *Tree) escapes(entry string, via *node) error {
 		report.Quote(via.path()), report.Quote(via.target))
 }
 
-// finishLinks writes the symbolic links and checks where each leads once the
-// tree is laid over dest, which is nil unless it is to be merged.
-func (t *Tree) finishLinks(dest *os.Root) error {
-	var links []link
-	written := map[*node]bool{}
-	for _, l := range slices.Backward(t.links) {
-		n := l.node
-		if n.kind != symlink || written[n] {
-			continue // replaced by a later entry
+// finishLinks writes the symbolic links, and checks where each leads.
+func (t *Tree) finishLinks() error {
+	// Of the links with one name only the last stands, unless a file replaced it.
+	seen := map[*node]bool{}
+	slices.Reverse(t.links)
+	t.links = slices.DeleteFunc(t.links, func(l link) bool {
+		defer func() { seen[l.node] = true }()
+		return l.kind != symlink || seen[l.node]
+	})
+	slices.Reverse(t.links)
+
+	for i := 0; i < len(t.links) && !t.dry(); i++ {
+		err := t.writeLink(t.links[i])
+		if i == 0 && lacksLinks(err) {
+			return t.copyLinks()
+		} else if err != nil {
+			return err
 		}
-		written[n], links, t.Origin = true, append(links, l), l.origin
+	}
+	return t.checkLinks(t.root)
+}
+
+func (t *Tree) writeLink(l link) error {
+	t.Origin = l.origin
+	if err := t.ctx.Err(); err != nil {
+		return err
+	}
+	if t.opts.noLinks {
+		return errors.ErrUnsupported
+	}
+	dir, err := t.enter(l.parent)
+	if err != nil {
+		return err
+	}
+	return t.createError(l.path(), dir.Symlink(filepath.FromSlash(l.target), l.name))
+}
+
+// checkLinksIn checks the links again, with the tree at staged laid over dest.
+func (t *Tree) checkLinksIn(staged string, dest *os.Root) error {
+	if len(t.probed) == 0 {
+		return nil // every link leads through the tree's own entries
+	}
+	root, err := os.OpenRoot(staged)
+	if err != nil {
+		return err
+	}
+	defer root.Close()
+	for _, n := range t.probed {
+		n.kind, n.target = absent, ""
+	}
+	return t.checkLinks(root, dest)
+}
+
+// checkLinks follows each link. A name that no entry has may still be in one of
+// the roots: in the destination, or under another spelling where the file system
+// ignores case.
+func (t *Tree) checkLinks(roots ...*os.Root) error {
+	probe := func(n *node) error {
+		t.probed = append(t.probed, n)
+		return n.readFrom(roots...)
+	}
+	for _, l := range t.links {
+		t.Origin = l.origin
 		if err := t.ctx.Err(); err != nil {
 			return err
 		}
 		// Windows drops "x/.." from a target before it looks at x.
-		if runtime.GOOS == "windows" && CheckPath(path.Join(n.parent.path(), n.target)) != nil {
-			return t.escapes(n.path(), n)
-		}
-		if t.dry() {
-			continue
-		}
-		dir, err := t.enter(n.parent)
-		if err != nil {
-			return err
-		}
-		if err := dir.Symlink(filepath.FromSlash(n.target), n.name); err != nil {
-			return t.createError(n.path(), err)
-		}
-	}
-	// A name that no entry has may still be on disk: in the destination, or
-	// under another spelling where the file system ignores case.
-	probe := func(n *node) error { return n.readFrom(t.root, dest) }
-	for _, l := range slices.Backward(links) {
-		t.Origin = l.origin
-		if err := t.ctx.Err(); err != nil {
-			return err
+		if runtime.GOOS == "windows" && CheckPath(path.Join(l.parent.path(), l.target)) != nil {
+			return t.escapes(l.path(), l.node)
 		}
 		if _, err := t.resolve(l.parent, l.name, l.path(), probe); err != nil {
 			return err

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"math"
 	"runtime"
+	"time"
 
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/stream"
@@ -42,7 +44,7 @@ func (t *Tree) tarEntry(dir string, h *tar.Header, content io.Reader) error {
 		if err := t.fits(name, uint64(h.Size)); err != nil {
 			return err
 		}
-		return t.File(name, mode, content)
+		return t.file(name, mode, modTime(h), content)
 	case tar.TypeDir:
 		return t.Dir(name, mode)
 	case tar.TypeSymlink:
@@ -54,6 +56,15 @@ func (t *Tree) tarEntry(dir string, h *tar.Header, content io.Reader) error {
 	}
 	return t.problem(ErrUnsupported, name, "the entry has tar type %s; only files, directories and links are extracted",
 		report.Quote(string(rune(h.Typeflag))))
+}
+
+// modTime returns the time to restore, which Python compares with that in a .pyc
+// file. Reproducible archives store 0 for none, and other extremes are nonsense.
+func modTime(h *tar.Header) time.Time {
+	if seconds := h.ModTime.Unix(); seconds <= 0 || seconds > math.MaxUint32 {
+		return time.Time{}
+	}
+	return h.ModTime
 }
 
 // below puts name in dir without cleaning it, so that its faults still show.

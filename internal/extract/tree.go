@@ -8,8 +8,8 @@ import (
 	"io/fs"
 	"os"
 	"runtime"
-	"slices"
 	"strings"
+	"time"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
@@ -31,7 +31,9 @@ type Tree struct {
 	top  *node
 
 	links      []link  // symbolic links, which reach the disk last
+	probed     []*node // names that links mention, which were looked for on disk
 	restricted []*node // directories whose mode shuts out their owner
+	closed     bool    // the staged ones have those modes
 
 	bytes          int64
 	entries, nodes int
@@ -56,14 +58,14 @@ const (
 // A node is the record of one name. Names are resolved among the nodes and
 // never by the system, so nothing is written through a link.
 type node struct {
-	parent   *node
-	name     string
-	children map[string]*node
-	target   string
-	mode     fs.FileMode // of a directory
-	depth    int
-	kind     kind
-	merged   bool // the destination already had this directory
+	parent     *node
+	name       string
+	children   map[string]*node
+	target     string
+	mode       fs.FileMode // of a directory
+	depth      int
+	kind       kind
+	restricted bool // is in Tree.restricted
 }
 
 // path returns the node's name from the top of the tree.
@@ -80,6 +82,11 @@ func (n *node) path() string {
 
 // File adds a regular file with the content of r.
 func (t *Tree) File(name string, mode fs.FileMode, r io.Reader) error {
+	return t.file(name, mode, time.Time{}, r)
+}
+
+// file also sets the time of modification, unless that is zero.
+func (t *Tree) file(name string, mode fs.FileMode, modified time.Time, r io.Reader) error {
 	n, dir, err := t.place(name)
 	if err != nil {
 		return err
@@ -100,6 +107,9 @@ func (t *Tree) File(name string, mode fs.FileMode, r io.Reader) error {
 	}
 	if closeErr := f.Close(); err == nil {
 		err = closeErr
+	}
+	if err == nil && !modified.IsZero() {
+		_ = dir.Chtimes(n.name, modified, modified) // a file system that keeps no times is no reason to fail
 	}
 	return err
 }
@@ -157,8 +167,8 @@ func (t *Tree) Dir(name string, mode fs.FileMode) error {
 	if err := t.makeDirectory(n, name); err != nil {
 		return err
 	}
-	if n.mode = mode.Perm(); n.mode&0o700 != 0o700 {
-		t.restricted = append(t.restricted, n)
+	if n.mode = mode.Perm(); n.mode&0o700 != 0o700 && !n.restricted {
+		n.restricted, t.restricted = true, append(t.restricted, n)
 	}
 	dir, err := t.enter(n.parent)
 	if err != nil || t.dry() {
@@ -208,7 +218,13 @@ func (t *Tree) Link(name, oldname string) error {
 	if n.kind = regular; t.dry() {
 		return nil
 	}
-	return t.createError(name, t.root.Link(old.path(), n.path()))
+	if !t.opts.noLinks && t.root.Link(old.path(), n.path()) == nil {
+		return nil
+	}
+	// File systems refuse in many ways. Any other fault shows again in copying.
+	n.kind = absent
+	t.entries--
+	return t.copyFile(name, old)
 }
 
 // admit checks and counts one entry.
@@ -272,7 +288,7 @@ func (t *Tree) makeDirectory(n *node, entry string) error {
 	if err := t.count(entry); err != nil {
 		return err
 	}
-	n.kind = directory
+	n.kind, n.mode = directory, 0o755
 	dir, err := t.enter(n.parent)
 	if err != nil || t.dry() {
 		return err
@@ -307,28 +323,6 @@ func (t *Tree) leave() {
 		t.cwdRoot.Close()
 	}
 	t.cwd, t.cwdRoot = nil, nil
-}
-
-// restrictDirectories takes from the owner the rights that filling and moving
-// the tree needed, once it is in place at dir.
-func (t *Tree) restrictDirectories(dir string) error {
-	if len(t.restricted) == 0 {
-		return nil
-	}
-	root, err := os.OpenRoot(dir)
-	if err != nil {
-		return err
-	}
-	defer root.Close()
-	slices.SortFunc(t.restricted, func(a, b *node) int { return b.depth - a.depth })
-	for _, n := range t.restricted {
-		if !n.merged {
-			if err := root.Chmod(n.path(), n.mode); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }
 
 // createError explains a name that is new to the tree but not to the disk.

@@ -80,4 +80,4 @@ func (l *File) Remove() { remove(l.f) }
 // KeepOnExec makes the lock last while the program that this process becomes, or
 // any child of it, lives. Call it just before exec, and keep l reachable until
 // then. On Windows, which has no exec, it does nothing.
-func (l *File) KeepOnExec() error { return keepOnExec(l.f) }
+func (l *File) KeepOnExec() error { return keepOnExec(l) }

@@ -16,26 +16,24 @@ func tryLock(name string, mode Mode) (*os.File, error) {
 	if mode == Shared {
 		how = syscall.LOCK_SH
 	}
-	for {
-		f, err := open(name)
-		if err != nil {
-			return nil, errors.Unwrap(err)
-		}
-		err = syscall.Flock(int(f.Fd()), how|syscall.LOCK_NB)
-		if err == nil && hasName(f) {
-			return f, nil
-		}
-		f.Close()
-		switch {
-		case err == nil, errors.Is(err, syscall.EINTR): // nil: its last holder removed it
-		case errors.Is(err, syscall.EWOULDBLOCK):
-			return nil, ErrHeld
-		case errors.Is(err, syscall.ENOLCK): // NFS without its lock service
-			return nil, errors.ErrUnsupported
-		default:
-			return nil, err
-		}
+	f, err := open(name)
+	if err != nil {
+		return nil, errors.Unwrap(err)
 	}
+	for err = syscall.EINTR; errors.Is(err, syscall.EINTR); {
+		err = syscall.Flock(int(f.Fd()), how|syscall.LOCK_NB)
+	}
+	if err == nil && hasName(f) {
+		return f, nil
+	}
+	f.Close()
+	switch {
+	case err == nil, errors.Is(err, syscall.EWOULDBLOCK): // nil: a holder has just removed it
+		return nil, ErrHeld
+	case errors.Is(err, syscall.ENOLCK): // NFS without its lock service
+		return nil, errors.ErrUnsupported
+	}
+	return nil, err
 }
 
 // open follows no link and waits for no pipe, as the directory may be shared.
@@ -65,7 +63,16 @@ func remove(f *os.File) {
 	f.Close()
 }
 
-func keepOnExec(f *os.File) error {
-	_, err := unix.FcntlInt(f.Fd(), unix.F_SETFD, 0)
-	return os.NewSyscallError("fcntl", err)
+func keepOnExec(l *File) error {
+	// Scripts reuse low descriptors, as in "exec 3>log", and from 64 on the kernel
+	// must grow its table, which takes milliseconds.
+	const lowest = 50
+	fd, err := unix.FcntlInt(l.f.Fd(), unix.F_DUPFD, lowest)
+	if err != nil {
+		_, err = unix.FcntlInt(l.f.Fd(), unix.F_SETFD, 0) // the limit on open files is lower
+		return os.NewSyscallError("fcntl", err)
+	}
+	l.f.Close()
+	l.f = os.NewFile(uintptr(fd), l.f.Name())
+	return nil
 }

@@ -9,4 +9,4 @@ import (
 
 func tryLock(string, Mode) (*os.File, error) { return nil, errors.ErrUnsupported }
 func remove(*os.File)                        {}
-func keepOnExec(*os.File) error              { return errors.ErrUnsupported }
+func keepOnExec(*File) error                 { return errors.ErrUnsupported }

@@ -42,4 +42,4 @@ func remove(f *os.File) {
 	}
 }
 
-func keepOnExec(*os.File) error { return nil }
+func keepOnExec(*File) error { return nil }

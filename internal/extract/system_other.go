@@ -1,0 +1,12 @@
+//go:build !unix && !windows
+
+package extract
+
+import (
+	"errors"
+	"io/fs"
+)
+
+func isOwn(fs.FileInfo) bool    { return true }
+func isBusy(error) bool         { return false }
+func lacksLinks(err error) bool { return errors.Is(err, errors.ErrUnsupported) }

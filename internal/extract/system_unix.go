@@ -1,0 +1,22 @@
+//go:build unix
+
+package extract
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"syscall"
+)
+
+func isOwn(info fs.FileInfo) bool {
+	stat, ok := info.Sys().(*syscall.Stat_t)
+	return ok && int(stat.Uid) == os.Geteuid()
+}
+
+func isBusy(error) bool { return false }
+
+// lacksLinks reports whether err says that the file system has no symbolic links.
+func lacksLinks(err error) bool {
+	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EPERM) // as FAT has it
+}

@@ -1,0 +1,5 @@
+//go:build !unix
+
+package extract_test
+
+func dropRoot() error { return nil }
