@@ -14,6 +14,7 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/pspf/internal/launching"
 	"github.com/packspec/packspec/internal/syntax"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -221,7 +222,7 @@ func (c *conversion) fepExecution(e *FlavorExecution) *Execution {
 		c.dropIf(out.Env[name] != e.Environment[name], member("execution", "environment", name))
 	}
 	at := member("execution", "command")
-	words, ok := splitCommand(e.Command)
+	words, ok := launching.Split(e.Command)
 	switch {
 	case ok && len(words) == 0:
 	case ok && strings.HasPrefix(words[0], workenv+"/") && extract.CheckPath(words[0][len(workenv)+1:]) == nil:
