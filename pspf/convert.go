@@ -14,8 +14,8 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/pspf/internal/launching"
 	"github.com/packspec/packspec/internal/syntax"
+	"github.com/packspec/packspec/pspf/internal/launching"
 	"github.com/packspec/packspec/strictjson"
 )
 

@@ -1,6 +1,7 @@
 package pspf
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
@@ -15,6 +16,7 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/canonical"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/pspf/internal/launching"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -194,9 +196,24 @@ func (d *draft) setSlot(i int, stored *Descriptor, sum []byte) {
 	s.Size, s.OriginalSize, s.Checksum = int64(stored.Size), new(int64(stored.OriginalSize)), hex.EncodeToString(sum[:8])
 }
 
-func (d *draft) setLauncher(size int64, sum []byte) {
+func (d *draft) setLauncher(size int64, sum []byte, ours bool) {
+	checksum := "sha256:" + hex.EncodeToString(sum)
 	if d.flavor != nil {
-		d.flavor.Launcher.Size, d.flavor.Launcher.Checksum = size, "sha256:"+hex.EncodeToString(sum)
+		d.flavor.Launcher.Size, d.flavor.Launcher.Checksum = size, checksum
+		if ours {
+			d.flavor.Launcher.Tool = launching.Tool
+		}
+		return
+	}
+	m := d.metadata
+	if kept := m.Extensions[launcherExtension]; kept != nil && !bytes.Contains(kept, []byte(`"sha256:`)) {
+		return // someone else's extension of this name
+	}
+	// Metadata that was read from a package has the digest of that one's launcher.
+	m.Extensions = maps.Clone(m.Extensions)
+	delete(m.Extensions, launcherExtension)
+	if size > 0 {
+		m.Extensions = alwaysWrite(m.Extensions, fmt.Sprintf(`{"checksum":%q,"size":%d}`, checksum, size), launcherExtension)
 	}
 }
 

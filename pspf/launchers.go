@@ -1,13 +1,38 @@
 package pspf
 
 import (
+	"archive/tar"
+	"bytes"
+	"encoding/json"
+	"maps"
 	"path"
+	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/strictjson"
 )
+
+// A launcherKind tells what sort of launcher is written to it.
+type launcherKind struct {
+	ours bool // it uses package launch
+	head headWriter
+	tail []byte
+}
+
+// Write looks for a function of package launch. A Go program has their names even
+// when it is stripped.
+func (k *launcherKind) Write(p []byte) (int, error) {
+	mark := []byte(reflect.TypeFor[Contents]().PkgPath() + "/launch.")
+	k.tail = append(k.tail, p...)
+	k.ours = k.ours || bytes.Contains(k.tail, mark)
+	k.tail = slices.Delete(k.tail, 0, max(len(k.tail)-len(mark), 0))
+	return k.head.Write(p)
+}
+
+func (k *launcherKind) forWindows() bool { return bytes.HasPrefix(k.head, []byte("MZ")) }
 
 // What the launchers of flavorpack 0.3.0 cannot get past.
 const (
@@ -16,8 +41,11 @@ const (
 	rustMostMetadata = 1 << 20 // it checks the signature over no more
 )
 
+// warnf warns of a fault of flavorpack's launchers, unless the launcher is ours.
 func (b *builder) warnf(at packspec.Path, format string, args ...any) {
-	b.warnings.Warnf(ErrNotLaunchable, at, format, args...)
+	if !b.launcher.ours {
+		b.warnings.Warnf(ErrNotLaunchable, at, format, args...)
+	}
 }
 
 // checkPackage warns of what a launcher could not run in the package as a whole.
@@ -28,24 +56,45 @@ func (b *builder) checkPackage(f *FlavorMetadata, metadataSize int) {
 		return
 	}
 	if b.index.LauncherSize == 0 {
-		b.warnf(packspec.Path{}.Key("launcher"), "the package has no launcher")
+		b.warnf(member("launcher"), "the package has no launcher")
 	}
 	if len(f.Slots) > rustMostSlots {
-		b.warnf(packspec.Path{}.Key("slots"), "the Rust launcher refuses more than %d slots, and there are %d", rustMostSlots, len(f.Slots))
+		b.warnf(member("slots"), "the Rust launcher refuses more than %d slots, and there are %d", rustMostSlots, len(f.Slots))
 	}
 	if metadataSize > rustMostMetadata {
 		b.warnf(nil, "the Rust launcher cannot verify more than %d bytes of metadata, and there are %d", rustMostMetadata, metadataSize)
 	}
-	at := packspec.Path{}.Key("execution").Key("command")
-	command := strings.TrimLeft(f.Execution.Command, " \t\"'")
-	switch {
-	case command == "":
-		b.warnf(at, "there is no command for a launcher to run")
-	case strings.HasPrefix(command, workenv), strings.HasPrefix(command, "/"):
-		b.warnf(at, `the Go launcher looks for the program of an absolute command by its base name on PATH; start with an interpreter, as in "sh {workenv}/run.sh"`)
+	for i, setup := range f.SetupCommands {
+		b.checkProgram(member("setup_commands").Index(i), setupCommand(setup))
 	}
-	if strings.Contains(command, "{slot:") {
+	e, at := f.Execution, member("execution", "command")
+	b.checkProgram(at, e.Command)
+	if strings.Contains(e.Command, "{slot:") {
 		b.warnf(at, "the Rust launcher does not expand {slot:N}, and the Go launcher gives it another value after the first run; use {workenv}")
+	}
+	for _, name := range slices.Sorted(maps.Keys(e.Env)) {
+		if slices.ContainsFunc(placeholders, func(p string) bool { return strings.Contains(e.Env[name], p) }) {
+			b.warnf(member("execution", "env", name),
+				"the Go launcher leaves a placeholder in the variable %s as text, or gives it no steady value; have the program read FLAVOR_WORKENV", report.Quote(name))
+		}
+	}
+}
+
+// setupCommand returns what a setup command runs, or "" if it is of another type.
+func setupCommand(raw json.RawMessage) string {
+	var object struct {
+		Command string `json:"command"`
+	}
+	if strictjson.Unmarshal(raw, &object.Command) != nil {
+		_ = strictjson.Unmarshal(raw, &object) // the profile allows any value here
+	}
+	return object.Command
+}
+
+func (b *builder) checkProgram(at packspec.Path, command string) {
+	command = strings.TrimLeft(command, " \t\"'")
+	if strings.HasPrefix(command, workenv) || strings.HasPrefix(command, "/") {
+		b.warnf(at, `the Go launcher looks for the program of an absolute command by its base name on PATH; start with an interpreter, as in sh "{workenv}/run.sh"`)
 	}
 }
 
@@ -72,22 +121,49 @@ func (h *headWriter) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
+func isUstar(head []byte) bool { return len(head) >= tarBlock && string(head[257:262]) == "ustar" }
+
 // checkContent warns where the Go launcher, which goes by a slot's first block
 // and not by its chain, would mistake a file for a tar or the reverse.
 func (b *builder) checkContent(s *StoredSlot, head []byte) {
-	switch looksTar := len(head) == tarBlock && string(head[257:262]) == "ustar"; {
-	case looksTar && !s.Descriptor.Chain.IsTar():
+	switch isTar := s.Descriptor.Chain.IsTar(); {
+	case isUstar(head) && !isTar:
 		b.warnf(slotPath(s.index, "operations"), "the file is a tar archive, which the Go launcher unpacks whatever the operations say")
-	case !looksTar && s.Descriptor.Chain.IsTar():
+	case !isUstar(head) && isTar:
 		b.warnf(slotPath(s.index, "operations"), "the archive has no ustar header, so the Go launcher writes it out as one file")
 	}
 }
 
-// checkLink warns of a symbolic link on which the Go launcher can fail. It copies
-// each top-level directory in turn, reading through links, and deletes the original.
-func (b *builder) checkLink(s *StoredSlot, name, target string, toFile bool) {
+// checkEntry warns of an entry that the Go launcher loses or fails on.
+func (b *builder) checkEntry(s *StoredSlot, name string, h *tar.Header) {
+	isDir := h.Typeflag == tar.TypeDir
 	top, _, nested := strings.Cut(name, "/")
-	if nested && (!toFile || !strings.HasPrefix(path.Join(path.Dir(name), target), top+"/")) {
-		b.warnf(slotPath(s.index), "the Go launcher can fail on the symbolic link %s, which does not lead to a file within %s", report.Quote(name), report.Quote(top))
+	if strings.HasPrefix(top, "slot_") && (nested || isDir) && !b.dissolved[top] {
+		b.dissolved[top] = true
+		b.warnf(slotPath(s.index), "the Go launcher moves the content of the directory %s to the top; give it a name that does not start with slot_", report.Quote(top))
+	}
+	if isDir && h.Mode&0o300 != 0o300 {
+		b.warnf(slotPath(s.index), "the Go launcher cannot fill the read-only directory %s for an ordinary user; make it writable", report.Quote(name))
+	}
+	if h.Typeflag == tar.TypeLink {
+		b.warnf(slotPath(s.index), "the Go launcher drops the hard link %s; store a copy, as tar --hard-dereference does", report.Quote(name))
+	}
+}
+
+// checkLinks warns of the symbolic links that the Go launcher breaks. It copies
+// each top-level directory in turn, reading through links, and deletes the original.
+func (b *builder) checkLinks() {
+	for _, name := range b.links {
+		top, _, nested := strings.Cut(name, "/")
+		if !nested {
+			continue
+		}
+		at := slotPath(b.files[name].slot)
+		switch target, isDir, ok := b.tree.Resolve(name); {
+		case !ok || isDir || !strings.HasPrefix(target, top+"/"):
+			b.warnf(at, "the Go launcher can fail on the symbolic link %s, which does not lead to a file within %s", report.Quote(name), report.Quote(top))
+		case path.Dir(target) != path.Dir(name):
+			b.warnf(at, "the Go launcher turns the symbolic link %s into a copy, which will not find the files beside %s", report.Quote(name), report.Quote(target))
+		}
 	}
 }

@@ -2,25 +2,25 @@ package pspf
 
 import (
 	"archive/tar"
+	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"path"
-	"path/filepath"
-	"slices"
 	"strings"
-	"time"
 
-	"github.com/packspec/packspec"
-	"github.com/packspec/packspec/internal/extract"
+	"github.com/klauspost/compress/gzip"
+
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/stream"
 )
 
 // A Source is the content of a slot, before compression. Set Reader or FS.
 type Source struct {
-	// Reader gives the file or, if the slot's operations start with tar, a tar stream.
+	// Reader gives the file or, if the slot's operations start with tar, a tar
+	// stream. One that is already compressed with gzip, bzip2, xz or zstd is
+	// decompressed, and then stored as the slot's operations say.
 	Reader io.Reader
 
 	// FS and Path name a file, which is read as Reader would be, or a directory,
@@ -62,90 +62,106 @@ func (src *Source) mode(info fs.FileInfo) fs.FileMode {
 	return 0o644
 }
 
-// An archiver makes a directory into a tar stream that depends on nothing but
-// names, content and modes. It enters each name in tree, which refuses what
-// extraction would.
-type archiver struct {
-	*builder
-	src  *Source
-	slot *StoredSlot
-	tree *extract.Tree
-	tw   *tar.Writer
-}
-
-// directory archives what is in dir, which is relative to the source's Path.
-func (a *archiver) directory(dir string) error {
-	entries, err := fs.ReadDir(a.src.FS, path.Join(a.src.root(), dir))
-	if err != nil {
+// read feeds a slot's source to the compressor, and its names to the tree.
+func (b *builder) read(s *StoredSlot, src *Source) error {
+	info, err := src.stat()
+	r, isTar := src.Reader, s.Descriptor.Chain.IsTar()
+	switch {
+	case err != nil:
 		return err
-	}
-	slices.SortFunc(entries, func(a, b fs.DirEntry) int { return strings.Compare(a.Name(), b.Name()) })
-	for _, e := range entries {
-		if err := a.entry(path.Join(dir, e.Name()), e); err != nil {
+	case info == nil:
+	case info.IsDir() && !isTar:
+		return fmt.Errorf("pspf: slot %d is a directory, so its operations must start with tar", s.index)
+	case info.IsDir():
+		return b.readDirectory(s, src)
+	default:
+		f, err := src.FS.Open(src.root())
+		if err != nil {
 			return err
 		}
+		defer f.Close()
+		r = f
 	}
-	return nil
-}
-
-func (a *archiver) entry(name string, e fs.DirEntry) error {
-	from, to := path.Join(a.src.root(), name), path.Join(a.slot.destination(), name)
-	if f := extract.CheckPath(name); f != nil { // an fs.FS cannot even open some such names
-		return packspec.Problems{badPath(name, f)}
+	var head headWriter
+	out := io.MultiWriter(&b.codecs, &head)
+	if isTar {
+		err = b.readTar(s, out, b.meter.Reader(r))
+	} else {
+		err = b.readFile(s, out, b.meter.Reader(r))
 	}
-	info, err := e.Info()
-	if err != nil {
-		return err
-	}
-	h := &tar.Header{Name: name, Mode: int64(a.src.mode(info)), ModTime: time.Unix(0, 0)}
-	switch e.Type() {
-	case fs.ModeDir:
-		h.Typeflag, h.Name = tar.TypeDir, name+"/"
-		if err := a.header(h, a.tree.Dir(to, 0o755)); err != nil {
-			return err
-		}
-		return a.directory(name)
-	case fs.ModeSymlink:
-		h.Typeflag, h.Mode = tar.TypeSymlink, 0o777
-		if h.Linkname, err = fs.ReadLink(a.src.FS, from); err != nil {
-			return err
-		}
-		h.Linkname = filepath.ToSlash(h.Linkname)
-		if err := a.header(h, a.tree.Symlink(to, h.Linkname)); err != nil {
-			return err
-		}
-		target, err := fs.Stat(a.src.FS, from)
-		a.checkLink(a.slot, to, h.Linkname, err == nil && target.Mode().IsRegular())
-		return nil
-	case 0:
-		h.Typeflag, h.Size = tar.TypeReg, info.Size()
-		if err := a.header(h, a.tree.File(to, 0o644, nil)); err != nil {
-			return err
-		}
-		return a.file(from, h.Size)
-	}
-	problems := report.Errorf(ErrOperationFailed, "a device, pipe or socket cannot be packed")
-	problems[0].Entry = name
-	return problems
-}
-
-// header writes h, unless the tree refused the entry.
-func (a *archiver) header(h *tar.Header, refusal error) error {
-	if refusal != nil {
-		return refusal
-	}
-	return a.tw.WriteHeader(h)
-}
-
-func (a *archiver) file(name string, size int64) error {
-	f, err := a.src.FS.Open(name)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	n, err := io.CopyBuffer(a.tw, a.meter.Reader(f), a.buf)
-	if errors.Is(err, tar.ErrWriteTooLong) || err == nil && n != size {
-		return fmt.Errorf("pspf: %q changed size while it was being packed", name)
-	}
+	b.checkContent(s, head)
 	return err
+}
+
+func (b *builder) readFile(s *StoredSlot, out io.Writer, r io.Reader) error {
+	mode, _ := s.mode()
+	if err := b.tree.File(s.destination(), mode, nil); err != nil {
+		return err
+	}
+	b.list(s, s.destination(), &tar.Header{Typeflag: tar.TypeReg, Mode: int64(mode)})
+	_, err := io.CopyBuffer(out, r, b.buf)
+	return err
+}
+
+func (b *builder) readTar(s *StoredSlot, out io.Writer, r io.Reader) error {
+	source := stream.NewSource(r)
+	buffered := bufio.NewReader(source)
+	r = buffered
+	head, _ := buffered.Peek(tarBlock) // source keeps the error
+	if op := compressedWith(head); op != 0 {
+		plain, err := newDecompressor(op, buffered, DefaultMaxWindow)
+		u := &unpacker{op: op, r: plain, source: source}
+		if err != nil {
+			return u.blame(err)
+		}
+		defer plain.Close()
+		r = u
+	}
+	b.tree.Visit = func(name string, h *tar.Header) { b.list(s, name, h) }
+	if err := b.tree.Tar(s.destination(), io.TeeReader(r, out)); err != nil {
+		return cmp.Or(source.Err(), err)
+	}
+	_, err := io.CopyBuffer(out, r, b.buf)
+	if errors.Is(err, gzip.ErrHeader) { // bsdtar pads what it writes to a pipe
+		err = nil
+	}
+	return cmp.Or(source.Err(), err)
+}
+
+// compressedWith returns the codec of a stream that starts with head, or 0.
+func compressedWith(head []byte) Operation {
+	switch text := string(head); {
+	case isUstar(head): // it starts with a name, which can be anything
+	case strings.HasPrefix(text, "\x1f\x8b"):
+		return OpGzip
+	case strings.HasPrefix(text, "BZh"):
+		return OpBzip2
+	case strings.HasPrefix(text, "\xfd7zXZ\x00"):
+		return OpXZ
+	case strings.HasPrefix(text, "\x28\xb5\x2f\xfd"), strings.HasPrefix(text, "P*M\x18"): // pzstd starts with a skippable frame
+		return OpZstd
+	}
+	return 0
+}
+
+// An unpacker reads a source that is compressed.
+type unpacker struct {
+	op     Operation
+	r      io.Reader
+	source *stream.Source
+}
+
+func (u *unpacker) Read(p []byte) (int, error) {
+	n, err := u.r.Read(p)
+	if err != nil && !stream.Ended(err) {
+		err = u.blame(err)
+	}
+	return n, err
+}
+
+// blame returns the source's own failure, or else makes err a fault of its data.
+func (u *unpacker) blame(err error) error {
+	problems := report.Errorf(ErrOperationFailed, "the source is compressed with %v, and cannot be decompressed: %v", u.op, err)
+	problems[0].Err = err
+	return cmp.Or(u.source.Err(), error(problems))
 }

@@ -1,7 +1,6 @@
 package pspf
 
 import (
-	"archive/tar"
 	"bytes"
 	"context"
 	"crypto"
@@ -24,8 +23,8 @@ import (
 	"github.com/packspec/packspec/internal/stream"
 )
 
-// Contents is what goes into a package. Set Flavor, the only profile that a
-// launcher runs, or Metadata. Neither is modified.
+// Contents is what goes into a package. Set Metadata, or else Flavor, the only
+// profile that flavorpack's launchers run. Neither is modified.
 //
 // The writer works out each slot's size and checksum, and the launcher's. Where
 // they are empty it also fills in the format and its version, and for each slot:
@@ -51,6 +50,10 @@ type WriteOptions struct {
 	// 22 for zstd. Zero means a default that favours speed.
 	Level int
 
+	// RequireEntryPoint refuses a FEP-0002 package whose entry point or working
+	// directory is not in its slots. Otherwise that is a warning.
+	RequireEntryPoint bool
+
 	// TempDir is where the slots wait, if they pass 1 MiB, for the metadata that
 	// precedes them. Empty means os.TempDir, or for [WriteFile] the file's directory.
 	TempDir string
@@ -64,11 +67,15 @@ type WriteOptions struct {
 // stream, and writes nothing until all are read and the metadata is signed. It
 // refuses what [Reader.Extract] would refuse, limits aside.
 //
-// The same contents and key give the same bytes: no time, owner, path or
-// directory order is recorded. The compressed bytes can change with the versions
-// of this module's dependencies.
+// The same contents and key give the same bytes, on any number of cores: no owner,
+// path, directory order or time of packing is recorded. The compressed bytes can
+// change with the versions of this module's dependencies.
 //
-// The warnings say what flavorpack's launchers could not run.
+// The warnings say where the command or entry point does not fit the slots, and
+// what flavorpack's launchers could not run. The second kind is left out if the
+// launcher is a Go program that uses package launch. For such a launcher the
+// hard links of a directory are kept as links, and a Python source keeps the time
+// that its .pyc file depends on.
 func Write(ctx context.Context, w io.Writer, c Contents, opts WriteOptions) (warnings packspec.Problems, err error) {
 	return write(ctx, c, opts, func(fill func(io.Writer) error) error { return fill(w) })
 }
@@ -90,15 +97,20 @@ type builder struct {
 	buf      []byte
 	index    Index
 	table    []Descriptor // offsets count from the first slot until emit
-	warnings report.List
+	launcher launcherKind
+	listing
+
+	warnings   report.List
+	unrunnable packspec.Problems // what is wrong with the command or entry point
 }
 
 func write(ctx context.Context, c Contents, opts WriteOptions, output func(fill func(io.Writer) error) error) (packspec.Problems, error) {
 	b := &builder{
-		meter:  stream.NewMeter(ctx, -1, opts.Progress),
-		spool:  spool{dir: opts.TempDir},
-		codecs: compressor{level: opts.Level, tempDir: opts.TempDir},
-		buf:    make([]byte, bufferSize),
+		meter:   stream.NewMeter(ctx, -1, opts.Progress),
+		spool:   spool{dir: opts.TempDir},
+		codecs:  compressor{level: opts.Level, tempDir: opts.TempDir},
+		buf:     make([]byte, bufferSize),
+		listing: listing{files: map[string]listed{}, dissolved: map[string]bool{}},
 	}
 	defer b.spool.discard()
 	defer b.codecs.discard()
@@ -116,9 +128,20 @@ func write(ctx context.Context, c Contents, opts WriteOptions, output func(fill 
 	if err != nil {
 		return nil, err
 	}
-	if err := b.storeAll(ctx, c, d); err != nil {
+	if err := b.storeLauncher(c.Launcher, d); err != nil {
 		return nil, err
 	}
+	err = extract.Check(ctx, recode, func(tree *extract.Tree) error {
+		b.tree = tree
+		return b.storeSlots(c.Sources, d)
+	})
+	if err != nil {
+		return nil, b.withLinkCure(err)
+	}
+	if opts.RequireEntryPoint && d.metadata != nil && b.unrunnable != nil {
+		return nil, b.unrunnable.Strict()
+	}
+	b.warnings.Add(b.unrunnable...)
 	text, warnings, err := d.encode()
 	if err != nil {
 		return nil, err
@@ -144,33 +167,42 @@ func write(ctx context.Context, c Contents, opts WriteOptions, output func(fill 
 	return b.warnings.Problems(), nil
 }
 
-// storeAll puts the launcher and the slots in the spool, and their digests in d.
-func (b *builder) storeAll(ctx context.Context, c Contents, d *draft) error {
+// storeLauncher puts the launcher in the spool, and its digest in d.
+func (b *builder) storeLauncher(launcher io.Reader, d *draft) error {
 	h := sha256.New()
-	if c.Launcher != nil {
-		if _, err := io.CopyBuffer(io.MultiWriter(&b.spool, h), b.meter.Reader(c.Launcher), b.buf); err != nil {
+	if launcher != nil {
+		if _, err := io.CopyBuffer(io.MultiWriter(&b.spool, h, &b.launcher), b.meter.Reader(launcher), b.buf); err != nil {
 			return err
 		}
 	}
 	b.index.LauncherSize = uint64(b.spool.size)
-	d.setLauncher(b.spool.size, h.Sum(nil))
+	d.setLauncher(b.spool.size, h.Sum(nil), b.launcher.ours)
+	return nil
+}
 
-	return extract.Check(ctx, recode, func(tree *extract.Tree) error {
-		for i, s := range storedSlots(d.metadata, d.flavor) {
-			purpose, lifecycle := d.use(i)
-			s.Descriptor = newDescriptor(s, purpose, lifecycle)
-			if !s.signed.selfRef {
-				sum, err := b.store(tree, s, &c.Sources[i])
-				if err != nil {
-					return s.at(err)
-				}
-				d.setSlot(i, &s.Descriptor, sum)
+// storeSlots puts the slots in the spool and their digests in d, and holds d
+// against what they contain.
+func (b *builder) storeSlots(sources []Source, d *draft) error {
+	for i, s := range storedSlots(d.metadata, d.flavor) {
+		purpose, lifecycle := d.use(i)
+		s.Descriptor = newDescriptor(s, purpose, lifecycle)
+		if !s.signed.selfRef {
+			sum, err := b.store(s, &sources[i])
+			if err != nil {
+				return s.at(err)
 			}
-			b.checkSlot(s)
-			b.table = append(b.table, s.Descriptor)
+			d.setSlot(i, &s.Descriptor, sum)
 		}
-		return nil
-	})
+		b.checkSlot(s)
+		b.table = append(b.table, s.Descriptor)
+	}
+	b.checkLinks()
+	if d.flavor != nil {
+		b.checkCommand(d.flavor)
+	} else {
+		b.checkExecution(d.metadata.Execution)
+	}
+	return nil
 }
 
 func newDescriptor(s *StoredSlot, purpose Purpose, lifecycle Lifecycle) Descriptor {
@@ -187,8 +219,8 @@ func newDescriptor(s *StoredSlot, purpose Purpose, lifecycle Lifecycle) Descript
 }
 
 // store adds one slot to the spool, completes its descriptor and returns its SHA-256.
-func (b *builder) store(tree *extract.Tree, s *StoredSlot, src *Source) ([]byte, error) {
-	if err := s.begin(tree); err != nil {
+func (b *builder) store(s *StoredSlot, src *Source) ([]byte, error) {
+	if err := s.begin(b.tree); err != nil {
 		return nil, err
 	}
 	d := &s.Descriptor
@@ -199,7 +231,7 @@ func (b *builder) store(tree *extract.Tree, s *StoredSlot, src *Source) ([]byte,
 	if err := b.codecs.start(io.MultiWriter(h, &b.spool), d.Chain); err != nil {
 		return nil, err
 	}
-	if err := b.read(tree, s, src); err != nil {
+	if err := b.read(s, src); err != nil {
 		return nil, err
 	}
 	if err := b.codecs.finish(); err != nil {
@@ -209,47 +241,6 @@ func (b *builder) store(tree *extract.Tree, s *StoredSlot, src *Source) ([]byte,
 	d.Offset, d.Size = uint64(start)-b.index.LauncherSize, uint64(b.spool.size-start)
 	d.OriginalSize, d.Checksum = uint64(b.codecs.n), [8]byte(sum)
 	return sum, nil
-}
-
-// read feeds the source to the compressor, and its names to tree.
-func (b *builder) read(tree *extract.Tree, s *StoredSlot, src *Source) error {
-	info, err := src.stat()
-	r := src.Reader
-	switch {
-	case err != nil:
-		return err
-	case info == nil:
-	case info.IsDir() && !s.Descriptor.Chain.IsTar():
-		return fmt.Errorf("pspf: slot %d is a directory, so its operations must start with tar", s.index)
-	case info.IsDir():
-		a := &archiver{builder: b, src: src, slot: s, tree: tree, tw: tar.NewWriter(&b.codecs)}
-		if err := a.directory("."); err != nil {
-			return err
-		}
-		return a.tw.Close()
-	default:
-		f, err := src.FS.Open(src.root())
-		if err != nil {
-			return err
-		}
-		defer f.Close()
-		r = f
-	}
-
-	var head headWriter
-	out := io.MultiWriter(&b.codecs, &head)
-	r = b.meter.Reader(r)
-	if s.Descriptor.Chain.IsTar() {
-		err = tree.Tar(s.destination(), io.TeeReader(r, out))
-	} else {
-		err = tree.File(s.destination(), defaultMode, nil)
-	}
-	if err != nil {
-		return err
-	}
-	_, err = io.CopyBuffer(out, r, b.buf)
-	b.checkContent(s, head)
-	return err
 }
 
 // padding returns the zeros that bring offset to the next multiple of the alignment.

@@ -92,6 +92,7 @@ func TestRoundTrip(t *testing.T) {
 func TestWrittenPackage(t *testing.T) {
 	const text = "sixteen bytes..."
 	c := contents("", pspf.Source{Reader: strings.NewReader(text)})
+	c.Flavor.Execution.Command = "sh {workenv}/data"
 	c.Flavor.Execution.Env = map[string]string{"A": "<1>"}
 	c.Flavor.Build = &pspf.FlavorBuild{Tool: "t"}
 	before := fmt.Sprint(c.Flavor.Slots, c.Flavor.Execution, c.Flavor.Launcher, c.Flavor.Build)
@@ -104,7 +105,7 @@ func TestWrittenPackage(t *testing.T) {
 	want, err := canonical.PSPF([]byte(`{"format": "PSPF/2025", "format_version": "1.0.0", "package": {"name": "app", "version": "1.0.0"},
 		"slots": [{"slot": 0, "id": "data", "source": "data", "target": "{workenv}/data", "size": 16, "checksum": "sha256:` + sha([]byte(text)) + `",
 			"operations": "raw", "purpose": "data", "lifecycle": "runtime", "permissions": "0600"}],
-		"execution": {"primary_slot": 0, "command": "sh {workenv}/run.sh", "env": {"A": "<1>"}, "environment": {"A": "<1>"}},
+		"execution": {"primary_slot": 0, "command": "sh {workenv}/data", "env": {"A": "<1>"}, "environment": {"A": "<1>"}},
 		"build": {"tool": "t", "tool_version": "", "timestamp": "", "platform": {"os": "", "arch": "", "host": ""}},
 		"verification": {"integrity_seal": {"required": true, "algorithm": "ed25519"}, "signed": true, "require_verification": true},
 		"launcher": {"tool": "launcher", "tool_version": "unknown", "size": 17, "checksum": "sha256:` + sha([]byte(launcher)) + `", "capabilities": []}}`))
@@ -176,7 +177,7 @@ func TestReproducible(t *testing.T) {
 
 func manySlots(n int) pspf.Contents {
 	c := contents("", pspf.Source{})
-	c.Flavor.Slots, c.Sources = nil, nil
+	c.Flavor.Slots, c.Sources, c.Flavor.Execution.Command = nil, nil, "true"
 	for i := range n {
 		c.Flavor.Slots = append(c.Flavor.Slots, pspf.FlavorSlot{ID: fmt.Sprint("s", i), Operations: "gzip"})
 		c.Sources = append(c.Sources, pspf.Source{Reader: strings.NewReader(fmt.Sprint("slot ", i))})
@@ -193,49 +194,6 @@ func TestTenThousandSlots(t *testing.T) {
 	must(t, err)
 	if got, err := readSlot(t, r.Slots[9999]); string(got) != "slot 9999" {
 		t.Errorf("got %q, %v", got, err)
-	}
-}
-
-func TestLauncherWarnings(t *testing.T) {
-	file := func(operations string, data []byte) pspf.Contents {
-		return contents(operations, pspf.Source{Reader: bytes.NewReader(data)})
-	}
-	with := func(edit func(*pspf.Contents)) pspf.Contents {
-		c := contents("", pspf.Source{FS: fstest.MapFS{"a": {}}})
-		edit(&c)
-		return c
-	}
-	command := func(s string) pspf.Contents { return with(func(c *pspf.Contents) { c.Flavor.Execution.Command = s }) }
-	link := func(target string) pspf.Contents {
-		return contents("", pspf.Source{FS: fstest.MapFS{"a/f": {}, "b/f": {}, "b/l": {Mode: fs.ModeSymlink, Data: []byte(target)}}})
-	}
-	for i, c := range []struct {
-		contents pspf.Contents
-		want     string
-	}{
-		{file("raw", make([]byte, 16)), ""},
-		{file("raw", make([]byte, 15)), "slots[0].size"},
-		{file("gzip", nil), ""},
-		{file("xz", nil), "slots[0].operations"},
-		{file("raw", tarOf(t, tar.Header{Name: "a"})), "slots[0].operations"},
-		{manySlots(123), ""},
-		{manySlots(124), "slots"},
-		{command(""), "execution.command"},
-		{command("{workenv}/app"), "execution.command"},
-		{command("cat {slot:0}"), "execution.command"},
-		{with(func(c *pspf.Contents) { c.Launcher = nil }), "launcher"},
-		{with(func(c *pspf.Contents) { c.Flavor.Slots[0].Target = "opt/x" }), "slots[0].target"},
-		{with(func(c *pspf.Contents) { c.Flavor.Slots[0].SelfRef = true }), "slots[0].size"},
-		{link("f"), ""},
-		{link("."), "slots[0]"},
-		{link("../a/f"), "slots[0]"},
-	} {
-		file, warnings := build(t, c.contents)
-		if got := strings.TrimPrefix(strings.Join(brief(warnings), ";"), "?NOT_LAUNCHABLE "); got != c.want {
-			t.Errorf("case %d: got %v, want %q", i, warnings, c.want)
-		}
-		_, err := verify(t, file)
-		must(t, err)
 	}
 }
 

@@ -29,7 +29,6 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
 
@@ -156,17 +155,6 @@ func contains(dir, name string) bool {
 		}
 	}
 	return false
-}
-
-// Check is a dry run of [Into] for a writer of archives: it applies the rules for
-// names and links, but no limits, and touches no disk and reads no file's content.
-func Check(ctx context.Context, recode func(*packspec.Problem), fill func(*Tree) error) error {
-	opts := Options{MaxBytes: math.MaxInt64, MaxEntries: math.MaxInt, Recode: recode}
-	t := &Tree{ctx: ctx, opts: opts, top: &node{kind: directory}}
-	if err := fill(t); err != nil {
-		return err
-	}
-	return t.finishLinks()
 }
 
 // build makes the directory staged and has fill populate it. No handle into it

@@ -192,9 +192,10 @@ func TestRefused(t *testing.T) {
 			parent := tempDir(t)
 			mustUntar(t, parent, "empty/ 755", "full/ 755", "full/old 644 old")
 			data := tarOf(t, append([]string{"first 644 x"}, c.in...)...)
-			wantProblem(t, extract.Check(t.Context(), nil, func(tree *extract.Tree) error {
+			all, _ := errors.AsType[packspec.Problems](extract.Check(t.Context(), nil, func(tree *extract.Tree) error {
 				return tree.Tar("", bytes.NewReader(data))
-			}), c.code, c.entry)
+			}))
+			wantProblem(t, all[:min(len(all), 1)], c.code, c.entry)
 			for _, dir := range []string{"missing/deep", "empty", "full"} {
 				for _, replace := range []bool{false, true} {
 					wantProblem(t, untar(filepath.Join(parent, dir), extract.Options{Replace: replace}, data), c.code, c.entry)

@@ -168,10 +168,13 @@ func (t *Tree) checkLinks(roots ...*os.Root) error {
 			return err
 		}
 		// Windows drops "x/.." from a target before it looks at x.
+		var err error
 		if runtime.GOOS == "windows" && CheckPath(path.Join(l.parent.path(), l.target)) != nil {
-			return t.escapes(l.path(), l.node)
+			err = t.escapes(l.path(), l.node)
+		} else {
+			_, err = t.resolve(l.parent, l.name, l.path(), probe)
 		}
-		if _, err := t.resolve(l.parent, l.name, l.path(), probe); err != nil {
+		if t.badLink(err) != nil {
 			return err
 		}
 	}

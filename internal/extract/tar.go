@@ -34,6 +34,9 @@ func (t *Tree) Tar(dir string, r io.Reader) error {
 		if err := t.tarEntry(dir, h, content); err != nil {
 			return err
 		}
+		if t.Visit != nil {
+			t.Visit(below(dir, h.Name), h)
+		}
 	}
 }
 

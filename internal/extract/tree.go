@@ -1,6 +1,7 @@
 package extract
 
 import (
+	"archive/tar"
 	"context"
 	"errors"
 	"fmt"
@@ -24,6 +25,11 @@ type Tree struct {
 	// Origin becomes the Path of any problem with the entries added next, even
 	// one that shows only when the tree is whole.
 	Origin packspec.Path
+
+	// Visit, if set, is told of each entry that [Tree.Tar] has added.
+	Visit func(name string, h *tar.Header)
+
+	badLinks report.List // what a dry run goes on after
 
 	ctx  context.Context
 	opts Options
@@ -180,7 +186,11 @@ func (t *Tree) Dir(name string, mode fs.FileMode) error {
 // Symlink adds a symbolic link. Where it leads is checked once the tree is whole.
 func (t *Tree) Symlink(name, target string) error {
 	if f := checkTarget(target); f != nil {
-		return t.problem(f.Code, name, "the link's target %s %s", report.Quote(target), f.Reason)
+		err := t.problem(f.Code, name, "the link's target %s %s", report.Quote(target), f.Reason)
+		if err := t.badLink(err); err != nil {
+			return err
+		}
+		return t.File(name, 0, nil) // so that links to this one are not blamed as well
 	}
 	n, _, err := t.place(name)
 	if err != nil {
