@@ -13,9 +13,17 @@
 //     No cookie or Referer header is sent.
 //   - Every answer has a size limit and a deadline, and at most [MaxRedirects]
 //     redirects are followed.
-//   - An answer of 408, 429, 500, 502, 503 or 504, or a connection that drops
-//     before the answer, is tried again. Retry-After is honoured: if it asks for
-//     more time than is left, the [StatusError] is returned at once.
+//   - An answer of 408, 429, 500, 502, 503 or 504, a dropped connection, a reset
+//     HTTP/2 stream and a body that is cut short are tried again. A download goes
+//     on from where it stopped, if the server serves ranges.
+//   - Retry-After binds the whole server: no request goes to it until then. If
+//     that is more time than a request has left, or the one that was told has used
+//     its attempts, the [StatusError] is returned at once.
+//   - So does a timeout, unless the server answered other requests meanwhile: for
+//     as long again as was waited, requests to it fail at once with [ErrTimeout].
+//
+// A server is a scheme, host and port. What is known of one is kept by the
+// client, aggregator or resolver that learnt it.
 package network
 
 import (
@@ -33,6 +41,7 @@ const (
 	DefaultDownloadTimeout = 30 * time.Minute
 	DefaultMaxAttempts     = 3
 	MaxRedirects           = 10
+	MaxRetryAfter          = 24 * time.Hour // a server that asks for more is tried again then
 )
 
 // Options says how the network may be used. The zero value is the safe choice
@@ -68,7 +77,8 @@ type Options struct {
 	// DownloadTimeout bounds a whole download. Zero means DefaultDownloadTimeout.
 	DownloadTimeout time.Duration
 
-	// MaxAttempts is how often a request is tried; 1 turns retries off.
+	// MaxAttempts is how often a request is tried; 1 turns retries off. The count
+	// starts again when a resumed download has gained 256 KiB.
 	// Zero means DefaultMaxAttempts.
 	MaxAttempts int
 

@@ -22,6 +22,7 @@ import (
 type Client struct {
 	opts      network.Options
 	transport http.RoundTripper
+	hosts     Hosts
 	err       error // a fault in the options, which every request returns
 }
 
@@ -60,31 +61,33 @@ type Response struct {
 // Get reads a whole answer. A status that is not a success is a
 // *network.StatusError.
 func (c *Client) Get(ctx context.Context, r Request) (*Response, error) {
-	s, err := c.open(ctx, r, c.opts.Timeout, "")
+	s, err := c.open(ctx, r, false)
 	if err != nil {
 		return nil, err
 	}
 	defer s.Close()
-	if s.resp.StatusCode == http.StatusNotModified {
-		return &Response{ETag: r.ETag, NotModified: true, URL: s.url}, nil
+	for s.resp.StatusCode != http.StatusNotModified {
+		data, err := io.ReadAll(s)
+		if err == nil {
+			return &Response{Data: data, ETag: s.resp.Header.Get("ETag"), URL: s.url}, nil
+		}
+		// A document may have changed meanwhile, so it is fetched from its start.
+		if err := s.restart(err); err != nil {
+			return nil, err
+		}
 	}
-	data, err := io.ReadAll(s)
-	if err != nil {
-		return nil, err
-	}
-	return &Response{Data: data, ETag: s.resp.Header.Get("ETag"), URL: s.url}, nil
+	s.hosts.answered(s.url)
+	return &Response{ETag: r.ETag, NotModified: true, URL: s.url}, nil
 }
 
 // Open starts a download, whose bytes arrive exactly as they are served. The
 // caller must close it.
 func (c *Client) Open(ctx context.Context, r Request) (*Stream, error) {
 	r.ETag = ""
-	// Left to itself, net/http would unpack a .gz file that a server labels with
-	// Content-Encoding, and the checksum would no longer match.
-	return c.open(ctx, r, c.opts.DownloadTimeout, "identity")
+	return c.open(ctx, r, true)
 }
 
-func (c *Client) open(ctx context.Context, r Request, total time.Duration, encoding string) (*Stream, error) {
+func (c *Client) open(ctx context.Context, r Request, download bool) (*Stream, error) {
 	if c.err != nil {
 		return nil, c.err
 	}
@@ -93,12 +96,15 @@ func (c *Client) open(ctx context.Context, r Request, total time.Duration, encod
 		return nil, err
 	}
 	header := http.Header{"User-Agent": {c.opts.UserAgent}}
-	for name, value := range map[string]string{
-		"Accept": r.Accept, "Accept-Encoding": encoding, "Authorization": r.Authorization, "If-None-Match": r.ETag,
-	} {
+	for name, value := range map[string]string{"Accept": r.Accept, "Authorization": r.Authorization, "If-None-Match": r.ETag} {
 		if value != "" {
 			header.Set(name, value)
 		}
+	}
+	if download {
+		// Left to itself, net/http would unpack a .gz file that a server labels with
+		// Content-Encoding, and the checksum would no longer match.
+		header.Set("Accept-Encoding", "identity")
 	}
 	if r.NoCache {
 		header.Set("Cache-Control", "no-cache")
@@ -106,56 +112,64 @@ func (c *Client) open(ctx context.Context, r Request, total time.Duration, encod
 	if r.JSON != nil {
 		header.Set("Content-Type", "application/json")
 	}
-
-	s := newStream(ctx, r.Limit, total, c.opts.Timeout)
-	s.resp, s.url, err = c.retry(s.ctx, min(total, c.opts.Timeout), u, header, r.JSON) //nolint:bodyclose // The stream closes it.
-	s.silence.Stop()
-	switch {
-	case err != nil:
-		err = s.explain(err)
-	case s.resp.ContentLength > r.Limit && s.resp.StatusCode != http.StatusNotModified:
-		err = s.tooLarge()
-	default:
-		s.Size = s.resp.ContentLength
-		return s, nil
+	s := c.newStream(ctx, target{u, header, r.JSON}, r.Limit, download)
+	if err := s.start(); err != nil {
+		s.Close()
+		return nil, err
 	}
-	s.Close()
-	return nil, err
+	return s, nil
 }
 
-// follow makes one attempt, through any redirects. It returns the last URL that
-// it tried, also with an error.
-func (c *Client) follow(ctx context.Context, u *url.URL, header http.Header, body []byte) (*http.Response, *url.URL, error) {
-	header = header.Clone()
+// A target is a request as it is first sent.
+type target struct {
+	url    *url.URL
+	header http.Header
+	body   []byte // nil for a GET
+}
+
+// follow makes one attempt, through any redirects. It leaves the last URL that
+// it tried in s.url.
+func (s *Stream) follow() (*http.Response, error) {
+	header, body := s.target.header.Clone(), s.target.body
+	s.url = s.target.url
 	for hops := 0; ; hops++ {
-		resp, err := c.send(ctx, u, header, body)
+		u := s.url
+		s.waiting = time.Time{}
+		if err := s.hosts.admit(s.ctx, u, s.deadline); err != nil {
+			return nil, failure(u, err)
+		}
+		s.waiting = time.Now()
+		resp, err := s.client.send(s.ctx, u, header, body)
 		if err != nil {
-			return nil, u, failure(u, err)
+			return nil, failure(u, err)
 		}
 		switch code := resp.StatusCode; {
 		case code == http.StatusOK,
 			code/100 == 2 && body != nil,
+			code == http.StatusPartialContent && header.Get("Range") != "",
 			code == http.StatusNotModified && header.Get("If-None-Match") != "":
-			return resp, u, nil
-		case body != nil || !isRedirect(code):
-			return nil, u, statusError(u, resp)
+			return resp, nil
+		}
+		s.hosts.answered(u)
+		if body != nil || !isRedirect(resp.StatusCode) {
+			return nil, statusError(u, resp)
 		}
 		resp.Body.Close()
 		location := resp.Header.Get("Location")
 		next, err := u.Parse(location)
 		switch {
 		case err != nil || location == "":
-			return nil, u, failure(u, fmt.Errorf("%w: its Location is missing or malformed", network.ErrRedirect))
+			return nil, failure(u, fmt.Errorf("%w: its Location is missing or malformed", network.ErrRedirect))
 		case hops == network.MaxRedirects:
-			return nil, u, failure(u, fmt.Errorf("%w: there are more than %d", network.ErrRedirect, network.MaxRedirects))
+			return nil, failure(u, fmt.Errorf("%w: there are more than %d", network.ErrRedirect, network.MaxRedirects))
 		}
-		if err := c.check(next); err != nil {
-			return nil, u, fmt.Errorf("%s redirects to %w", display(u), err)
+		if err := s.client.check(next); err != nil {
+			return nil, fmt.Errorf("%s redirects to %w", display(u), err)
 		}
 		if origin(next) != origin(u) {
 			header.Del("Authorization")
 		}
-		u = next
+		s.url = next
 	}
 }
 

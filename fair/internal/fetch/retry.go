@@ -1,7 +1,6 @@
 package fetch
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"io"
@@ -10,6 +9,7 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/packspec/packspec/fair/network"
@@ -18,28 +18,43 @@ import (
 
 const firstDelay = 100 * time.Millisecond
 
-// retry repeats a request that may go better next time, within a budget of time.
-func (c *Client) retry(ctx context.Context, budget time.Duration, u *url.URL, header http.Header, body []byte) (*http.Response, *url.URL, error) {
-	start, delay := time.Now(), firstDelay
-	for attempt := 1; ; attempt++ {
-		resp, last, err := c.follow(ctx, u, header, body)
-		if err == nil || attempt >= c.opts.MaxAttempts || !transient(err, body != nil) {
-			return resp, last, err
+// connect asks until there is an answer, or no reason or room to ask again.
+func (s *Stream) connect() error {
+	s.await()
+	defer s.silence.Stop()
+	for {
+		s.attempts++
+		resp, err := s.follow()
+		if err == nil {
+			s.resp = resp
+			return nil
 		}
-		wait := delay + rand.N(delay)
-		if e, ok := errors.AsType[*network.StatusError](err); ok {
-			wait = max(wait, e.RetryAfter)
+		if err = s.explain(err); !s.backOff(err, transient(err, s.target.body != nil)) {
+			return err
 		}
-		if deadline, _ := ctx.Deadline(); wait >= min(budget-time.Since(start), time.Until(deadline)) {
-			return nil, last, err
-		}
-		select {
-		case <-time.After(wait):
-		case <-ctx.Done():
-			return nil, last, ctx.Err()
-		}
-		delay *= 2
 	}
+}
+
+// backOff waits before another attempt, and reports whether there is to be one.
+func (s *Stream) backOff(err error, worthwhile bool) bool {
+	if errors.As(err, new(notAsked)) {
+		return false
+	}
+	delay := firstDelay << min(s.attempts-1, 16)
+	wait := delay + rand.N(delay)
+	status, _ := errors.AsType[*network.StatusError](err)
+	if status != nil {
+		wait = max(wait, status.RetryAfter)
+	}
+	again := worthwhile && s.attempts < s.client.opts.MaxAttempts && wait < time.Until(s.deadline)
+	if worthwhile && status != nil && status.RetryAfter > 0 {
+		s.hosts.rest(s.url, *status, !again)
+	}
+	// If the context ends first, the next attempt says so.
+	if again {
+		_ = sleep(s.ctx, wait)
+	}
+	return again
 }
 
 // transient reports whether err is worth another attempt. A POST is repeated
@@ -50,9 +65,29 @@ func transient(err error, post bool) bool {
 		return true
 	case http.StatusRequestTimeout, http.StatusInternalServerError, http.StatusBadGateway, http.StatusGatewayTimeout:
 		return !post
+	case 0:
+		return !post && !errors.Is(err, network.ErrTimeout) && dropped(err)
 	}
-	op, ok := errors.AsType[*net.OpError](err)
-	return !post && (errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || ok && op.Op == "read")
+	return false
+}
+
+// dropped reports whether err is that of a connection or stream that broke.
+func dropped(err error) bool {
+	if op, ok := errors.AsType[*net.OpError](err); ok {
+		return op.Op == "read" || op.Op == "write"
+	}
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return true
+	}
+	// net/http exports neither the types nor the values of these errors.
+	for ; err != nil; err = errors.Unwrap(err) {
+		for _, start := range []string{"stream error: ", "http2: server sent GOAWAY", "http2: client connection lost", "http: server closed idle"} {
+			if strings.HasPrefix(err.Error(), start) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // statusError describes an answer that is not a success, and closes it.
