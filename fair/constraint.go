@@ -102,8 +102,13 @@ func parseComparator(s string) (c comparator, rest string, err error) {
 }
 
 func (groups alternatives) allow(v versionParts) bool {
+	return groups.hold(func(c comparator) bool { return c.allows(v) })
+}
+
+// hold reports whether all comparators of some group are met.
+func (groups alternatives) hold(met func(comparator) bool) bool {
 	return slices.ContainsFunc(groups, func(group []comparator) bool {
-		return !slices.ContainsFunc(group, func(c comparator) bool { return !c.allows(v) })
+		return !slices.ContainsFunc(group, func(c comparator) bool { return !met(c) })
 	})
 }
 

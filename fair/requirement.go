@@ -17,7 +17,47 @@ type Requirements map[string]Constraint
 
 // An Environment gives the version of each thing that packages can require,
 // under the key that they use for it, such as "env:php".
+//
+// A version may be spelled as its system spells it, such as "7.4.3-4ubuntu2.29",
+// "6.9-RC1" or "8.4.0RC1". Only the numbers that it starts with count, so these
+// meet >=7.4.3, >=6.9 and >=8.4. A suffix is looked at only by a comparator that
+// has a pre-release itself: 6.9-RC1 does not meet >=6.9-RC2.
 type Environment map[string]Version
+
+// Validate fails if a key is not env:NAME, or a version does not start with a number.
+func (env Environment) Validate() error {
+	for _, key := range sortedKeys(env) {
+		if _, ok := env[key].parseSystem(); !ok || !strings.HasPrefix(key, envPrefix) {
+			return fmt.Errorf(`fair: the environment has %q = %q, but needs the form "env:php" = "8.3.1"`, key, env[key])
+		}
+	}
+	return nil
+}
+
+// parseSystem reads the version of something in an environment.
+func (v Version) parseSystem() (p versionParts, ok bool) {
+	s := strings.TrimLeft(strings.TrimSpace(string(v)), "vV")
+	if epoch, rest, found := strings.Cut(s, ":"); found && all(epoch, isDigit) { // Debian's "2:8.2+93"
+		s = rest
+	}
+	p.numbers = strings.TrimRight(s[:len(s)-len(strings.TrimLeft(s, "0123456789."))], ".")
+	// A suffix that starts with a digit is a packager's revision, and no pre-release.
+	pre, _, _ := strings.Cut(s[len(p.numbers):], "+")
+	if pre = strings.TrimLeft(pre, "-~."); dotted(pre, isAlphaHyphen) && isAlpha(pre[0]) {
+		p.pre = pre
+	}
+	return p, len(v) <= MaxVersionLength && dotted(p.numbers, isDigit)
+}
+
+// allowSystem is allow for a version from parseSystem.
+func (groups alternatives) allowSystem(v versionParts) bool {
+	return groups.hold(func(c comparator) bool {
+		if c.version.pre == "" {
+			return c.allows(versionParts{numbers: v.numbers})
+		}
+		return c.allows(v)
+	})
+}
 
 // Packages returns the keys that are package DIDs, sorted.
 func (rs Requirements) Packages() []did.DID {
@@ -50,15 +90,16 @@ func (rs Requirements) unmet(env Environment, at packspec.Path) packspec.Problem
 	for _, key := range sortedKeys(rs) {
 		want := rs[key]
 		have, known := env[key]
+		parts, readable := have.parseSystem()
 		var why string
-		switch _, err := want.parse(); {
+		switch groups, err := want.parse(); {
 		case err != nil:
 			why = err.Error()
-		case !strings.HasPrefix(key, envPrefix) || want.Allows(have):
+		case !strings.HasPrefix(key, envPrefix) || readable && groups.allowSystem(parts):
 			continue
 		case !known: // FAIR Core, "requires": what the client does not know is unfulfilled
 			why = "the environment does not have it"
-		case !have.IsValid():
+		case !readable:
 			why = "in the environment, " + have.complaint()
 		default:
 			why = "the environment has " + string(have)
@@ -78,7 +119,8 @@ func (r *Release) Untested(env Environment) packspec.Problems {
 	var list report.List
 	for _, key := range sortedKeys(r.Compatibility) {
 		tested, have := r.Compatibility[key], env[key]
-		if have.IsValid() && tested.Validate() == nil && !tested.Allows(have) {
+		parts, readable := have.parseSystem()
+		if groups, err := tested.parse(); readable && err == nil && !groups.allowSystem(parts) {
 			list.Add(packspec.Problem{
 				Severity: packspec.SeverityWarning, Code: ErrUntested, Expected: string(tested), Actual: string(have),
 				Path:    packspec.Path{{Key: "compatibility"}, {Key: key}},

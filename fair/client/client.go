@@ -7,7 +7,6 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
@@ -142,10 +141,8 @@ func (o Options) validate() error {
 	case o.Mirror != nil && o.Mirror.URL == nil:
 		return errors.New("the Mirror has no URL function")
 	}
-	for key, v := range o.Environment {
-		if !strings.HasPrefix(key, "env:") || !v.IsValid() {
-			return fmt.Errorf(`the environment has %q = %q, but needs the form "env:php" = "8.3.1"`, key, v)
-		}
+	if err := o.Environment.Validate(); err != nil {
+		return err
 	}
 	for _, credential := range o.Credentials {
 		if err := credential.validate(); err != nil {
