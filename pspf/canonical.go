@@ -23,11 +23,10 @@ import (
 // sorted and in Unicode NFC. An integer that was read as 1.0 stays so, as in Python.
 // Two keys that NFC makes equal are an [ErrSemanticViolation].
 func (m *Metadata) Canonical() ([]byte, error) {
-	data, problems := m.encode()
-	if err := problems.Err(); err != nil {
+	if err := m.Validate(); err != nil {
 		return nil, err
 	}
-	data, err := canonical.PSPF(data)
+	data, err := canonical.MarshalPSPF(m.withSlots())
 	if err != nil {
 		return nil, notCanonical(err)
 	}

@@ -61,6 +61,9 @@ func (o Options) checkFlavorAs(loose packspec.Severity, data []byte) (*FlavorMet
 // Validate applies the rules and default limits to f. What [CheckFlavorMetadata]
 // only warns of is an error here, apart from a repeated slot name.
 func (f *FlavorMetadata) Validate() error {
+	if surelyValid(f, ProfileFlavor, func(list *report.List) { f.check(list, packspec.SeverityError) }) {
+		return nil
+	}
 	_, problems := f.encode()
 	return problems.Err()
 }

@@ -189,6 +189,10 @@ func (o Options) otherVersion(data []byte) packspec.Problems {
 // Validate applies the rules and default limits of FEP-0002 to m. Nil Slots
 // count as none.
 func (m *Metadata) Validate() error {
+	rules := func(list *report.List) { m.check(list, nil) }
+	if m.FormatVersion == FormatVersion && surelyValid(m, ProfileFEP0002, rules) {
+		return nil
+	}
 	_, problems := m.encode()
 	return problems.Err()
 }

@@ -266,17 +266,10 @@ func (r *Reader) readMetadata() error {
 }
 
 func (r *Reader) parseMetadata() error {
-	if r.Profile = r.opts.Profile; r.Profile == 0 {
-		var root struct {
-			Format string `json:"format"`
-		}
-		_ = r.opts.json().Unmarshal(r.RawMetadata, &root) // the profile's own check reports any fault
-		if r.Profile = ProfileFEP0002; root.Format == FlavorFormat {
-			r.Profile = ProfileFlavor
-		}
-	}
 	var problems packspec.Problems
-	switch r.Profile {
+	switch r.Profile = r.opts.Profile; r.Profile {
+	case 0:
+		problems = r.parseEitherProfile()
 	case ProfileFEP0002:
 		r.Metadata, problems = r.opts.checkMetadata(r.RawMetadata)
 	case ProfileFlavor:
@@ -289,6 +282,29 @@ func (r *Reader) parseMetadata() error {
 	}
 	r.warnings = problems.Warnings()
 	return problems.Err()
+}
+
+// parseEitherProfile tries the likelier profile first, so that the text of a valid
+// package is nearly always read once. Only the root's format member decides.
+func (r *Reader) parseEitherProfile() (problems packspec.Problems) {
+	isFlavor := func() bool {
+		f, found := r.opts.checkFlavor(r.RawMetadata)
+		if f == nil || f.Format != FlavorFormat {
+			return false
+		}
+		r.Profile, r.Metadata, r.Flavor, problems = ProfileFlavor, nil, f, found
+		return true
+	}
+	likelyFlavor := bytes.Contains(r.RawMetadata, []byte(FlavorFormat))
+	if likelyFlavor && isFlavor() {
+		return problems
+	}
+	r.Profile = ProfileFEP0002
+	r.Metadata, problems = r.opts.checkMetadata(r.RawMetadata)
+	if !likelyFlavor && problems.Err() != nil {
+		isFlavor() // its format may be spelled with escapes
+	}
+	return problems
 }
 
 // pairSlots joins each descriptor with what the metadata says of its slot.
