@@ -1,11 +1,10 @@
 package repo
 
 import (
-	"bytes"
 	"cmp"
 	"crypto/sha256"
+	"crypto/subtle"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"net/http"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/internal/serve"
 )
 
 // A Handler serves a repository, with ETags and ranges. Like http.FileServer it
@@ -25,6 +25,10 @@ import (
 // It serves the repository's documents and the artifacts that a release lists, and
 // nothing else that may lie in the directory. A deleted package, and each of its
 // files, is 410 Gone.
+//
+// Documents are compressed for clients that accept gzip. Scripts on any site may
+// read the answers (CORS), unless a handler around this one has set
+// Access-Control-Allow-Origin itself.
 type Handler struct {
 	// FS holds the repository, with its .fair directory. Ranges of an artifact are
 	// served if its file is an io.Seeker. The FS of an os.Root keeps symbolic links
@@ -39,6 +43,17 @@ type Handler struct {
 	OnError func(r *http.Request, err error)
 }
 
+// BearerToken returns a [Handler.Authorize] that admits the requests which bring
+// a token. An empty token admits none.
+func BearerToken(token string) func(*http.Request, did.DID, fair.Version) bool {
+	want := sha256.Sum256([]byte(token))
+	return func(r *http.Request, _ did.DID, _ fair.Version) bool {
+		scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+		got := sha256.Sum256([]byte(given))
+		return token != "" && strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare(got[:], want[:]) == 1
+	}
+}
+
 // A refusal is an HTTP status as an error.
 type refusal int
 
@@ -46,9 +61,9 @@ func (r refusal) Error() string { return http.StatusText(int(r)) }
 
 // ServeHTTP implements http.Handler.
 func (h Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	w.Header().Set("X-Content-Type-Options", "nosniff")
-	// What is served here can be revoked or deleted, so caches must ask each time.
-	w.Header().Set("Cache-Control", "no-cache")
+	if !serve.Begin(w, r, http.MethodGet, http.MethodHead) {
+		return
+	}
 	err := h.serve(w, r, strings.TrimPrefix(r.URL.Path, "/"))
 	if err == nil {
 		return
@@ -68,10 +83,6 @@ func (h Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (h Handler) serve(w http.ResponseWriter, r *http.Request, name string) error {
-	if r.Method != http.MethodGet && r.Method != http.MethodHead {
-		w.Header().Set("Allow", "GET, HEAD")
-		return refusal(http.StatusMethodNotAllowed)
-	}
 	if f, err := readFile[format](h.FS, formatFile, decodeVersioned); f == nil {
 		return cmp.Or(err, fs.ErrNotExist)
 	}
@@ -94,10 +105,7 @@ func (h Handler) serveDocument(w http.ResponseWriter, r *http.Request, name, con
 	if err != nil {
 		return err
 	}
-	w.Header().Set("Content-Type", contentType)
-	w.Header().Set("ETag", fmt.Sprintf(`"%x"`, sha256.Sum256(data)))
-	// No time is given: two changes within a second would look like none.
-	http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(data))
+	serve.Document(w, r, contentType, data)
 	return nil
 }
 
@@ -129,6 +137,10 @@ func (h Handler) serveArtifact(w http.ResponseWriter, r *http.Request, pkg, name
 		w.Header().Set("Cache-Control", "private, no-cache")
 		if h.Authorize == nil || !h.Authorize(r, s.metadata.ID, listed.release.Version) {
 			return challenge(w, r, listed.release.Auth)
+		}
+		// A browser that is admitted for its address must not pass that on to any page.
+		if r.Header.Get("Authorization") == "" && w.Header().Get(serve.AllowOrigin) == "*" {
+			w.Header().Del(serve.AllowOrigin)
 		}
 	}
 	f, err := h.FS.Open(name)

@@ -2,6 +2,7 @@ package repo_test
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"net/http"
 	"net/http/httptest"
@@ -101,6 +102,36 @@ func TestHandler(t *testing.T) {
 	publish(r, hello, "3")
 	if w := ask(h, "GET", metadata, "If-None-Match", etag); w.Code != 200 {
 		t.Errorf("after a change: got %d", w.Code)
+	}
+}
+
+func TestHandlerServesBrowsers(t *testing.T) {
+	dir := tempDir(t)
+	r := open(dir)
+	public, restricted := publish(r, hello, "1"), publishRestricted(t, r, "2")
+	byToken := repo.Handler{FS: os.DirFS(dir), Authorize: repo.BearerToken("good")}
+	byNoToken := repo.Handler{FS: os.DirFS(dir), Authorize: repo.BearerToken("")}
+	byAddress := repo.Handler{FS: os.DirFS(dir), Authorize: func(*http.Request, did.DID, fair.Version) bool { return true }}
+	for _, tt := range []struct {
+		h                  repo.Handler
+		method, url, token string
+		want               string // status, allowed origin and encoding
+	}{
+		{byToken, "GET", r.MetadataURL(hello), "", "200 * gzip"},
+		{byToken, "GET", must(hello.URL()), "", "200 * gzip"},
+		{byToken, "GET", r.MetadataURL(hello + "2"), "", "404 * "},
+		{byToken, "GET", public.URL, "", "200 * "},
+		{byToken, "OPTIONS", restricted.URL, "", "204 * "},
+		{byToken, "GET", restricted.URL, "bearer good", "200 * "},
+		{byToken, "GET", restricted.URL, "Bearer bad", "403 * "},
+		{byNoToken, "GET", restricted.URL, "Bearer ", "403 * "},
+		{byAddress, "GET", restricted.URL, "", "200  "},
+	} {
+		w := ask(tt.h, tt.method, tt.url, "Origin", "https://a.example", "Accept-Encoding", "gzip", "Authorization", tt.token)
+		got := fmt.Sprint(w.Code, " ", w.Header().Get("Access-Control-Allow-Origin"), " ", w.Header().Get("Content-Encoding"))
+		if got != tt.want {
+			t.Errorf("%s %s: got %q, want %q", tt.method, tt.url, got, tt.want)
+		}
 	}
 }
 
