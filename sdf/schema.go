@@ -24,6 +24,8 @@ type Schema struct {
 // CompileSchema compiles the content of a schema.json, which need not be
 // trusted. Its root must be an object, and every reference must resolve inside
 // it: nothing is fetched or opened. Faults have the code [ErrInvalidSchema].
+//
+// For a schema of an older draft, or in several files, see package sdf/schemas.
 func CompileSchema(ctx context.Context, data []byte) (*Schema, error) {
 	return Options{}.CompileSchema(ctx, data)
 }

@@ -1,7 +1,6 @@
 package sdf
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"crypto"
@@ -21,7 +20,6 @@ import (
 	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/syntax"
-	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -181,8 +179,8 @@ func (d Document) encodeData() ([]byte, error) {
 // encodeJSON indents by two, as the SDF tools do.
 func encodeJSON(v any) ([]byte, error) { return strictjson.MarshalIndent(v, "  ") }
 
-// finalSchema returns the schema to store, which has $schema (SDF_FORMAT §4.5)
-// and is within a reader's default limits.
+// finalSchema returns the schema to store, which has $schema (SDF_FORMAT §4.5),
+// is spelled as other tools need, and is within a reader's default limits.
 func (d Document) finalSchema(ctx context.Context) (*Schema, error) {
 	if d.Schema == nil {
 		if _, ok := d.text(); ok {
@@ -190,16 +188,7 @@ func (d Document) finalSchema(ctx context.Context) (*Schema, error) {
 		}
 		return inferSchema(ctx, reflect.TypeOf(d.Data))
 	}
-	text := d.Schema.JSON()
-	if slices.ContainsFunc(d.Schema.warnings, func(p packspec.Problem) bool { return p.Code == ErrNoDialect }) {
-		_, members, _ := bytes.Cut(text, []byte("{"))
-		separator := ","
-		if bytes.TrimSpace(members)[0] == '}' {
-			separator = "\n"
-		}
-		text = fmt.Appendf(nil, "{\n  %q: %q%s%s", "$schema", schema.Dialect, separator, members)
-	}
-	return schemas.compile(ctx, Options{}, text)
+	return schemas.compile(ctx, Options{}, d.Schema.compiled.Portable(d.Schema.JSON()))
 }
 
 func (d *Document) fillMeta() {

@@ -19,11 +19,15 @@ const (
 	patternUnitBytes = 16
 )
 
+// upgradeCure is what the author of a schema in an older form can do.
+const upgradeCure = `schemas.Upgrade, or the command "sdf upgrade", converts a schema`
+
 // A compiler turns a schema document into nodes. It checks each keyword's
 // shape on the way, as the meta-schema would.
 type compiler struct {
 	*budget
 	linker
+	speller
 	doc         *document
 	opts        Options
 	problems    report.List
@@ -69,7 +73,7 @@ func (c *compiler) compile() *Schema {
 	s, top := &Schema{maxSteps: c.opts.MaxSteps}, &place{value: root}
 	if c.doc.kind(root) == kindObject {
 		v, found := c.doc.member(root, "$schema")
-		if !found {
+		if s.declared = found; !found {
 			c.problems.Warnf(ErrNoDialect, nil, `the schema has no "$schema", and is read as draft 2020-12; set it to %q`, Dialect)
 		} else if !c.dialect(c.memberAt(top, v)) {
 			return s // faults by the rules of another dialect would only mislead
@@ -81,6 +85,7 @@ func (c *compiler) compile() *Schema {
 	s.root = c.subschema(top, "", c.defaultResource(top))
 	c.link()
 	c.refuseLoops()
+	s.edits = c.edits()
 	s.size = c.size + len(c.doc.text) + c.doc.content + c.patternSize*patternUnitBytes
 	return s
 }
@@ -106,7 +111,7 @@ func (c *compiler) subschema(at *place, keyword string, within *resource) *node 
 		c.keywords(n, at)
 	default:
 		if keyword == "items" && c.doc.kind(at.value) == kindArray {
-			c.invalid(at, keyword, "a schema", `must be one schema; since draft 2020-12 a list of them is called "prefixItems"`)
+			c.invalid(at, keyword, "a schema", `must be one schema; since draft 2020-12 a list of them is called "prefixItems"; %s that declares its draft`, upgradeCure)
 		} else {
 			c.misshapen(at, keyword, "a schema (an object or a boolean)")
 		}
@@ -128,6 +133,7 @@ func (c *compiler) keywords(n *node, at *place) {
 	if c.problems.Errors() > 0 {
 		return
 	}
+	c.respellKeywords(n, at)
 	if n.engine = newEngine(n, c.doc, at.value); n.engine != nil {
 		c.size += engineBytes
 	}
@@ -136,7 +142,7 @@ func (c *compiler) keywords(n *node, at *place) {
 func (c *compiler) dialect(at *place) bool {
 	uri, ok := c.text(at, "$schema")
 	if ok && strings.TrimSuffix(uri, "#") != Dialect {
-		c.invalid(at, "$schema", Dialect, "the dialect %s is not supported; only %q is", report.Quote(uri), Dialect)
+		c.invalid(at, "$schema", Dialect, "the dialect %s is not supported, only %q; %s from draft-04 or later", report.Quote(uri), Dialect, upgradeCure)
 		return false
 	}
 	return ok

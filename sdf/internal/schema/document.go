@@ -25,7 +25,7 @@ const root value = 0
 
 // A token's from and to are offsets in the text. For a container they are the
 // number of its items or members and the value that follows its last; for an escaped
-// string, from is a position in unescaped.
+// string, from is a position in unescaped and to is where its text starts.
 type token struct {
 	kind     kind
 	escaped  bool

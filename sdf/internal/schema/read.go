@@ -76,7 +76,7 @@ func (r *reader) addString(text []byte, quote int) {
 		r.add(token{kind: kindString, from: int32(from), to: int32(to)})
 		return
 	}
-	r.add(token{kind: kindString, escaped: true, from: int32(len(r.doc.unescaped))})
+	r.add(token{kind: kindString, escaped: true, from: int32(len(r.doc.unescaped)), to: int32(from)})
 	r.doc.unescaped = append(r.doc.unescaped, string(text))
 }
 

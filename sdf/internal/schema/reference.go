@@ -158,10 +158,11 @@ func (c *compiler) target(ref reference) (target *node, dynamicAnchor string) {
 	}
 	switch {
 	case r == nil:
-		c.invalid(ref.at, keyword, expected, `%s is outside this schema, and nothing is ever fetched; copy it into "$defs"`, c.doc.show(ref.at.value))
+		const cure = `copy it into "$defs", as schemas.Bundle and the command "sdf upgrade" do`
+		c.invalid(ref.at, keyword, expected, "%s is outside this schema, and nothing is ever fetched; %s", c.doc.show(ref.at.value), cure)
 		return nil, ""
 	case fragment == "" || fragment[0] == '/':
-		target = c.follow(r, fragment)
+		target = c.follow(r, fragment, ref.at)
 	default:
 		if target = r.anchors[fragment]; r.dynamic[fragment] != nil {
 			dynamicAnchor = fragment
@@ -176,8 +177,8 @@ func (c *compiler) target(ref reference) (target *node, dynamicAnchor string) {
 var pointerUnescaper = strings.NewReplacer("~1", "/", "~0", "~")
 
 // follow returns the subschema at a JSON Pointer, or nil if there is none.
-func (c *compiler) follow(r *resource, pointer string) *node {
-	at := r.at
+func (c *compiler) follow(r *resource, pointer string, ref *place) *node {
+	start, at := r.at, r.at
 	if pointer != "" {
 		for name := range strings.SplitSeq(pointer[1:], "/") {
 			if at = c.index(at)[pointerUnescaper.Replace(name)]; at == nil || !c.spend(insertSteps) {
@@ -191,6 +192,7 @@ func (c *compiler) follow(r *resource, pointer string) *node {
 	if c.doc.kind(at.value)&(kindObject|kindBoolean) == 0 {
 		return nil
 	}
+	c.pointers = append(c.pointers, pointerUse{ref.value, start, at})
 	return c.subschema(at, "$ref", r)
 }
 

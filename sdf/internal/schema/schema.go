@@ -74,6 +74,8 @@ type Schema struct {
 	maxSteps int64
 	size     int
 	warnings packspec.Problems
+	declared bool   // whether it has $schema
+	edits    []edit // for [Schema.Portable]
 }
 
 // Compile checks the schema in data and prepares it for use. A fault in it is

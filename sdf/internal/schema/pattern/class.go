@@ -11,21 +11,26 @@ import (
 // class reads what follows a [, up to and including the ].
 func (p *parser) class() set {
 	negate := p.take("^")
+	p.inClass = true
+	defer func() { p.inClass = false }()
 	var s set
 	for !p.take("]") {
 		if p.rest == "" {
 			p.failf("a [ is not closed")
 			return nil
 		}
+		start := p.offset()
 		first, single := p.classAtom()
 		if len(p.rest) < 2 || p.rest[0] != '-' || p.rest[1] == ']' {
 			s = append(s, first...)
 			continue
 		}
+		hyphen := p.offset()
 		p.take("-")
 		last, lastSingle := p.classAtom()
 		switch {
 		case !single || !lastSingle:
+			p.escapeHyphens(start, hyphen)
 			s = append(append(append(s, first...), span{'-', '-'}), last...)
 		case first[0].lo > last[0].lo:
 			p.failf("the ends of a range are out of order")
@@ -82,6 +87,7 @@ func (p *parser) classEscape() (s set, ok bool) {
 }
 
 func (p *parser) property() set {
+	start := p.offset()
 	name, ok := p.braced()
 	if !ok {
 		p.failf(`\p needs a property in braces, as in \p{L}`)
@@ -90,6 +96,8 @@ func (p *parser) property() set {
 	s := propertySet(name)
 	if s == nil {
 		p.failf("the Unicode property %.40q is not known", name)
+	} else if foreignProperty(name) {
+		p.spellOut(start-len(`\p`), s)
 	}
 	return s
 }
@@ -105,6 +113,7 @@ func (p *parser) braced() (text string, ok bool) {
 
 // runeEscape reads, after a backslash, an escape that stands for one character.
 func (p *parser) runeEscape() rune {
+	start := p.offset() - 1
 	if p.rest == "" {
 		p.failf("a backslash escapes nothing")
 	}
@@ -130,6 +139,9 @@ func (p *parser) runeEscape() rune {
 	}
 	if r != '_' && wordRunes.has(r) {
 		p.failf(`\%c is not an ECMA-262 escape`, r)
+	}
+	if !strings.ContainsRune(`^$\.*+?()[]{}|/`, r) && (r != '-' || !p.inClass) {
+		p.unescape(start, r)
 	}
 	return r
 }

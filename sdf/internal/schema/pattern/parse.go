@@ -48,11 +48,13 @@ type parser struct {
 	source, rest string
 	room         int // what is left of the size limit
 	depth        int
+	inClass      bool
 	groups       int
 	names        map[string]int
 	references   []reference
 	looks        bool
 	sets         []set
+	edits        []edit // what the "u" flag needs changed
 	err          error
 }
 
@@ -224,6 +226,8 @@ func (p *parser) atom() *term {
 		return p.backReference(reference{name: p.groupName()})
 	case p.take(`\`):
 		return p.atomEscape()
+	case p.rest != "" && strings.Contains("{}]", p.rest[:1]):
+		p.replace(p.offset(), p.offset(), `\`)
 	}
 	return leaf(opRune, p.next())
 }

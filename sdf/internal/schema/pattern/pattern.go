@@ -32,6 +32,7 @@ type Pattern struct {
 	registers int  // two for each group, then one for each repeat
 	backtrack bool // whether it has lookaround or back references
 	size      int
+	portable  string
 }
 
 // Compile parses source. It stops with [ErrTooLarge] as soon as the pattern's
@@ -52,7 +53,7 @@ func Compile(source string, maxSize int) (*Pattern, error) {
 	if a.room < 0 {
 		return nil, ErrTooLarge
 	}
-	a.size = maxSize - a.room
+	a.size, a.portable = maxSize-a.room, p.edited()
 	return a.Pattern, nil
 }
 

@@ -1,0 +1,2 @@
+// Package schemas is for those who write JSON Schemas for SDF documents.
+package schemas
