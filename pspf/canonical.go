@@ -82,8 +82,8 @@ func (m *Metadata) VerifyChecksum(want []byte) error {
 	if err != nil || subtle.ConstantTimeCompare(sum[:], want) == 1 {
 		return err
 	}
-	return mismatch(ErrChecksumMismatch, nil, hex.EncodeToString(want), hex.EncodeToString(sum[:]),
-		"the metadata's canonical form does not have the expected SHA-256")
+	const msg = "the metadata's canonical form does not have the expected SHA-256"
+	return mismatch(ErrChecksumMismatch, nil, hex.EncodeToString(want), hex.EncodeToString(sum[:]), msg)
 }
 
 // Compressed returns the canonical form in gzip, at level 9 and with no name or
@@ -142,7 +142,8 @@ func (o Options) decompressMetadata(data []byte) ([]byte, error) {
 
 func (o Options) metadataTooLarge() error {
 	return packspec.Problems{{
-		Code: ErrCorruptedMetadata, Err: ErrOutOfRange, Expected: fmt.Sprintf("at most %d bytes", o.maxSize()), Actual: "more",
+		Code: ErrCorruptedMetadata, Err: ErrOutOfRange,
+		Expected: fmt.Sprintf("at most %d bytes", o.maxSize()), Actual: "more",
 		Message: fmt.Sprintf("the metadata is larger than the limit of %d bytes", o.maxSize()),
 	}}
 }

@@ -115,7 +115,8 @@ const operationsPattern = `^(raw|tar\.(gz|bz2|xz|zst)|tgz|tbz2|txz|(tar|gzip|bzi
 func badOperations(s string) packspec.Problem {
 	return packspec.Problem{
 		Code: ErrInvalidOperations, Expected: operationsPattern, Actual: report.Clip(s),
-		Message: report.Quote(s) + ` must be raw, a name such as tar.gz, or up to eight of tar (first only), gzip, bzip2, xz and zstd joined by "|"`,
+		Message: report.Quote(s) + ` must be raw, a name such as tar.gz, ` +
+			`or up to eight of tar (first only), gzip, bzip2, xz and zstd joined by "|"`,
 	}
 }
 

@@ -119,8 +119,9 @@ func (c *conversion) fepPackage(p *FlavorPackage) Package {
 	if !versionPattern.match(version) {
 		version = "0+" + identifier(p.Version, lower|upper|digit|dash|dot, "unknown")
 	}
+	name := identifier(strings.ToLower(p.Name), lower|digit|dash, "package")
 	out := Package{
-		Name:        c.changed(member("package", "name"), p.Name, identifier(strings.ToLower(p.Name), lower|digit|dash, "package")),
+		Name:        c.changed(member("package", "name"), p.Name, name),
 		Version:     c.changed(member("package", "version"), p.Version, truncate(version, maxShort)),
 		Description: c.changed(member("package", "description"), p.Description, truncate(p.Description, maxLong)),
 	}
@@ -148,9 +149,10 @@ func (c *conversion) fepSlot(i int, s *FlavorSlot, d *Descriptor, fromPython boo
 		c.Warnf(ErrNotConverted, slotPath(i), "dropped: the slot has no checksum, which FEP-0002 requires")
 		return Slot{}, false
 	}
+	name := identifier(s.ID, lower|upper|digit|dash|dot, "slot-"+strconv.Itoa(i))
 	out := Slot{
 		ID:        uint32(i),
-		Name:      c.changed(slotPath(i, "id"), s.ID, identifier(s.ID, lower|upper|digit|dash|dot, "slot-"+strconv.Itoa(i))),
+		Name:      c.changed(slotPath(i, "id"), s.ID, name),
 		Purpose:   Purpose(c.changed(slotPath(i, "purpose"), string(s.Purpose), string(fepPurpose(s.Purpose)))),
 		Lifecycle: Lifecycle(c.changed(slotPath(i, "lifecycle"), string(s.Lifecycle), string(fepLifecycle(s.Lifecycle)))),
 		Size:      s.Size,
@@ -162,12 +164,14 @@ func (c *conversion) fepSlot(i int, s *FlavorSlot, d *Descriptor, fromPython boo
 	if d != nil {
 		chain, out.Size = d.Chain.trimmed(), int64(d.Size)
 	} else if fromPython && len(chain.codecs()) > 0 {
-		c.Warnf(ErrNotConverted, slotPath(i, "size"), "the Python builder gives the size before compression; the stored size is known only to the package")
+		const msg = "the Python builder gives the size before compression; the stored size is known only to the package"
+		c.Warnf(ErrNotConverted, slotPath(i, "size"), msg)
 	}
 	if same, ok := parseChain(s.Operations); ok && same == chain {
 		out.Operations = s.Operations
 	} else if out.Operations = chain.String(); !signed.knownChain || chain != signed.chain {
-		c.Warnf(ErrNotConverted, slotPath(i, "operations"), "changed from %s to %q, which is how the slot is stored", report.Quote(s.Operations), chain)
+		const format = "changed from %s to %q, which is how the slot is stored"
+		c.Warnf(ErrNotConverted, slotPath(i, "operations"), format, report.Quote(s.Operations), chain)
 	}
 
 	if mode, ok := parseMode(s.Permissions); permissionsPattern.match(s.Permissions) {
@@ -229,11 +233,13 @@ func (c *conversion) fepExecution(e *FlavorExecution) *Execution {
 		if out.EntryPoint = words[0][len(workenv)+1:]; len(words) > 1 {
 			out.Args = words[1:]
 		}
-		if rest := strings.Join(out.Args, " ") + out.EntryPoint; slices.ContainsFunc(placeholders, func(p string) bool { return strings.Contains(rest, p) }) {
+		rest := strings.Join(out.Args, " ") + out.EntryPoint
+		if slices.ContainsFunc(placeholders, func(p string) bool { return strings.Contains(rest, p) }) {
 			c.Warnf(ErrNotConverted, at, "placeholders such as {workenv} are kept as text, which FEP-0002 does not expand")
 		}
 	default:
-		c.Warnf(ErrNotConverted, at, "dropped: an entry_point is a file in the package, and the command does not start with one")
+		const msg = "dropped: an entry_point is a file in the package, and the command does not start with one"
+		c.Warnf(ErrNotConverted, at, msg)
 	}
 	c.dropIf(e.PrimarySlot != 0, member("execution", "primary_slot"))
 	c.dropExtra(member("execution"), e.Extra, "primary_slot")
@@ -242,7 +248,8 @@ func (c *conversion) fepExecution(e *FlavorExecution) *Execution {
 
 func (c *conversion) fepBuild(b *FlavorBuild) *Build {
 	builder := strings.Trim(b.Tool+"-"+b.ToolVersion, "-")
-	out := &Build{Builder: c.changed(member("build", "tool"), builder, truncate(builder, maxShort)), Reproducible: b.Deterministic}
+	builder = c.changed(member("build", "tool"), builder, truncate(builder, maxShort))
+	out := &Build{Builder: builder, Reproducible: b.Deterministic}
 	if t, err := time.Parse(time.RFC3339, b.Timestamp); err == nil && t.Unix() >= 0 {
 		if out.Timestamp = t.Unix(); out.Timestamp == 0 {
 			out.Extra = alwaysWrite(nil, "0", "timestamp")

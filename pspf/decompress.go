@@ -146,7 +146,8 @@ func (s *stage) Read(p []byte) (int, error) {
 		c.fault = c.ctx.Err()
 	}
 	if c.fault == nil && s.inner && (s.n-innerSlack)/2 > c.n {
-		c.fault = report.Errorf(ErrOperationFailed, "the slot's %v data unpacks to far more than the next operation has a use for", s.op)
+		const format = "the slot's %v data unpacks to far more than the next operation has a use for"
+		c.fault = report.Errorf(ErrOperationFailed, format, s.op)
 	}
 	if c.fault != nil {
 		return 0, c.fault
@@ -163,8 +164,10 @@ func (s *stage) failed(err error) error {
 	c := s.content
 	switch {
 	case c.fault != nil:
-	case errors.Is(err, xz.ErrMemlimit), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		c.fault = report.Errorf(ErrOutOfRange, "the slot's %v data needs a window larger than the limit of %d bytes", s.op, s.window)
+	case errors.Is(err, xz.ErrMemlimit), errors.Is(err, zstd.ErrWindowSizeExceeded),
+		errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		const format = "the slot's %v data needs a window larger than the limit of %d bytes"
+		c.fault = report.Errorf(ErrOutOfRange, format, s.op, s.window)
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		c.fault = report.Errorf(ErrOperationFailed, "the slot's %v data is cut short", s.op)
 	default:

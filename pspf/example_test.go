@@ -1,11 +1,13 @@
 package pspf_test
 
 import (
+	"archive/tar"
 	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"log"
 	"os"
 	"path/filepath"
@@ -89,7 +91,7 @@ func ExampleWrite() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	v, err := r.Verify(ctx, pspf.VerifyOptions{Key: key.Public()})
+	v, err := r.Verify(ctx, pspf.VerifyOptions{Key: key.Public(), RequireKey: true})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -101,33 +103,123 @@ func ExampleWrite() {
 }
 
 func ExampleReader_Extract() {
-	ctx, key := context.Background(), pspf.KeyFromSeed("example")
+	ctx := context.Background()
 	dir, err := os.MkdirTemp("", "example")
 	if err != nil {
 		log.Fatal(err)
 	}
 	defer os.RemoveAll(dir)
-	name := filepath.Join(dir, "notes.psp")
-	_, err = pspf.WriteFile(ctx, name, pspf.Contents{
-		Metadata: &pspf.Metadata{
-			Package: pspf.Package{Name: "notes", Version: "1.0.0"},
-			Slots:   []pspf.Slot{{Name: "notes.txt", Operations: "zstd"}},
-		},
-		Sources: []pspf.Source{{Reader: strings.NewReader("remember the milk")}},
-	}, pspf.WriteOptions{Key: key})
+
+	text, err := os.ReadFile("testdata/app.pub")
 	if err != nil {
 		log.Fatal(err)
 	}
-
-	r, err := pspf.OpenReader(name)
+	key, err := pspf.ParsePublicKey(text)
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := pspf.OpenReader("testdata/app.psp")
 	if err != nil {
 		log.Fatal(err)
 	}
 	defer r.Close()
-	if err := r.Extract(ctx, dir, pspf.ExtractOptions{Key: key.Public()}); err != nil {
+	err = r.Extract(ctx, dir, pspf.ExtractOptions{Key: key, RequireKey: true})
+	if err != nil {
 		log.Fatal(err)
 	}
-	text, err := os.ReadFile(filepath.Join(dir, "notes.txt"))
-	fmt.Println(string(text), err)
-	// Output: remember the milk <nil>
+
+	files, err := os.ReadDir(dir)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, f := range files {
+		fmt.Println(f.Name())
+	}
+	// Output:
+	// README
+	// app.conf
+	// run.sh
+}
+
+func ExampleReader_Verify() {
+	ctx := context.Background()
+	key := pspf.KeyFromSeed("example").Public() // a real key comes from ParsePublicKey
+	r, err := pspf.OpenReader("testdata/app.psp")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer r.Close()
+
+	v, err := r.Verify(ctx, pspf.VerifyOptions{Key: key, RequireKey: true, RequireLauncher: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(v.Trust, strings.Join(v.Covered, ", ")) // verified metadata, slot data, launcher
+	// Output: verified metadata, slot data, launcher
+}
+
+func ExampleReader_ExtractSlots() {
+	ctx := context.Background()
+	key := pspf.KeyFromSeed("example").Public() // a real key comes from ParsePublicKey
+	r, err := pspf.OpenReader("testdata/app.psp")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer r.Close()
+	dir, err := os.MkdirTemp("", "example")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer os.RemoveAll(dir)
+
+	settings, err := r.Slot("settings")
+	if err != nil {
+		log.Fatal(err)
+	}
+	err = r.ExtractSlots(ctx, dir, []*pspf.StoredSlot{settings}, pspf.ExtractOptions{Key: key, RequireKey: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	text, err := os.ReadFile(filepath.Join(dir, settings.Destination()))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s", text)
+	// Output: greeting = hello
+}
+
+func ExampleStoredSlot_Open() {
+	ctx := context.Background()
+	key := pspf.KeyFromSeed("example").Public() // a real key comes from ParsePublicKey
+	r, err := pspf.OpenReader("testdata/app.psp")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer r.Close()
+
+	if _, err := r.Verify(ctx, pspf.VerifyOptions{Key: key, RequireKey: true}); err != nil {
+		log.Fatal(err)
+	}
+	code, err := r.Slot("code")
+	if err != nil {
+		log.Fatal(err)
+	}
+	content, err := code.Open(ctx)
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer content.Close()
+	for archive := tar.NewReader(content); ; {
+		h, err := archive.Next()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%q has %d bytes\n", h.Name, h.Size)
+	}
+	// Output:
+	// "README" has 12 bytes
+	// "run.sh" has 11 bytes
 }

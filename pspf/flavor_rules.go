@@ -91,7 +91,8 @@ func (f *FlavorMetadata) check(list *report.List, loose packspec.Severity) {
 		f.Slots[i].check(slotPlace(&lax, i))
 	}
 	if e := f.Execution; e != nil && (e.PrimarySlot < 0 || e.PrimarySlot >= max(len(f.Slots), 1)) {
-		place{list: &lax, object: "execution"}.fail(ErrOutOfRange, "primary_slot", "the position of a slot", strconv.Itoa(e.PrimarySlot),
+		at.object = "execution"
+		at.fail(ErrOutOfRange, "primary_slot", "the position of a slot", strconv.Itoa(e.PrimarySlot),
 			"there is no slot at position %d", e.PrimarySlot)
 	}
 	if f.Launcher != nil {
@@ -118,14 +119,16 @@ func (s *FlavorSlot) check(at place) {
 		at.add("operations", badOperations(s.Operations))
 	}
 	if _, ok := parseMode(s.Permissions); !ok && s.Permissions != "" {
-		at.fail(ErrInvalidPattern, "permissions", "a mode in octal", s.Permissions, "%s must be a mode in octal, as in 0644", report.Quote(s.Permissions))
+		const format = "%s must be a mode in octal, as in 0644"
+		at.fail(ErrInvalidPattern, "permissions", "a mode in octal", s.Permissions, format, report.Quote(s.Permissions))
 	}
 }
 
 // digest checks the form of a checksum member, if there is one.
 func (at place) digest(checksum string) {
 	if checksum != "" && parseDigest(checksum) == nil {
-		at.fail(ErrInvalidPattern, "checksum", "^sha256:[a-f0-9]{64}$", checksum, `%s must be "sha256:" and 64 hex digits`, report.Quote(checksum))
+		const format = `%s must be "sha256:" and 64 hex digits`
+		at.fail(ErrInvalidPattern, "checksum", "^sha256:[a-f0-9]{64}$", checksum, format, report.Quote(checksum))
 	}
 }
 

@@ -65,7 +65,9 @@ type Descriptor struct {
 func parseTrailer(trailer []byte) (Index, error) {
 	var index Index
 	if !bytes.HasSuffix(trailer, []byte(endMarker)) {
-		return index, report.Errorf(ErrInvalidMagic, "the file does not end with the PSPF marker: it is not a package, was cut short, or has something added after it")
+		const msg = "the file does not end with the PSPF marker: " +
+			"it is not a package, was cut short, or has something added after it"
+		return index, report.Errorf(ErrInvalidMagic, msg)
 	}
 	if !bytes.HasPrefix(trailer, []byte(startMarker)) {
 		return index, report.Errorf(ErrInvalidMagic, "the PSPF marker before the index is missing or damaged")
@@ -75,11 +77,12 @@ func parseTrailer(trailer []byte) (Index, error) {
 		return index, err
 	}
 	if index.FormatVersion != indexVersion {
-		return index, mismatch(ErrInvalidVersion, nil, hex32(indexVersion), hex32(index.FormatVersion),
-			fmt.Sprintf("container version %s is not supported; only %s is", hex32(index.FormatVersion), hex32(indexVersion)))
+		msg := fmt.Sprintf("container version %s is not supported; only %s is", hex32(index.FormatVersion), hex32(indexVersion))
+		return index, mismatch(ErrInvalidVersion, nil, hex32(indexVersion), hex32(index.FormatVersion), msg)
 	}
 	if sum := indexChecksum(block); sum != index.Checksum {
-		return index, mismatch(ErrInvalidIndexChecksum, nil, hex32(index.Checksum), hex32(sum), "the index is damaged: it does not match its checksum")
+		const msg = "the index is damaged: it does not match its checksum"
+		return index, mismatch(ErrInvalidIndexChecksum, nil, hex32(index.Checksum), hex32(sum), msg)
 	}
 	return index, nil
 }

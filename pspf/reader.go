@@ -143,7 +143,8 @@ func (r *Reader) readContainer(o Options, file io.ReaderAt, size int64) ([]Descr
 
 func (r *Reader) readIndex(size uint64) error {
 	if size < uint64(trailerSize) {
-		return report.Errorf(ErrTruncated, "the file has %d bytes, but a package's trailer alone takes %d", size, trailerSize)
+		const format = "the file has %d bytes, but a package's trailer alone takes %d"
+		return report.Errorf(ErrTruncated, format, size, trailerSize)
 	}
 	trailer, err := r.read(size-uint64(trailerSize), uint64(trailerSize))
 	if err != nil {
@@ -154,11 +155,13 @@ func (r *Reader) readIndex(size uint64) error {
 	}
 	switch x := &r.Index; {
 	case x.PackageSize != size:
-		return mismatch(ErrInvalidSize, nil, x.PackageSize, size, fmt.Sprintf("the index is for a file of %d bytes, but this one has %d", x.PackageSize, size))
+		msg := fmt.Sprintf("the index is for a file of %d bytes, but this one has %d", x.PackageSize, size)
+		return mismatch(ErrInvalidSize, nil, x.PackageSize, size, msg)
 	case x.SlotCount > MaxSlots:
 		return report.Errorf(ErrInvalidSlotCount, "the index has %d slots; the most allowed is %d", x.SlotCount, MaxSlots)
 	case x.SlotTableSize != uint64(x.SlotCount)*descriptorSize:
-		return report.Errorf(ErrInvalidSlotCount, "a slot table of %d bytes does not hold exactly %d slots", x.SlotTableSize, x.SlotCount)
+		const format = "a slot table of %d bytes does not hold exactly %d slots"
+		return report.Errorf(ErrInvalidSlotCount, format, x.SlotTableSize, x.SlotCount)
 	case x.LauncherSize > size-uint64(trailerSize):
 		return report.Errorf(ErrInvalidOffset, "a launcher of %d bytes does not fit before the trailer", x.LauncherSize)
 	}
@@ -199,7 +202,10 @@ func (g region) misplaced(format string, args ...any) error {
 // order, gaps and alignment, so only bounds and overlaps count.
 func (r *Reader) readTable() ([]Descriptor, error) {
 	x := &r.Index
-	regions := []region{{x.MetadataOffset, x.MetadataSize, metadataRegion}, {x.SlotTableOffset, x.SlotTableSize, tableRegion}}
+	regions := []region{
+		{x.MetadataOffset, x.MetadataSize, metadataRegion},
+		{x.SlotTableOffset, x.SlotTableSize, tableRegion},
+	}
 	if err := r.checkLayout(slices.Clone(regions)); err != nil {
 		return nil, err
 	}
@@ -249,7 +255,8 @@ func (r *Reader) readMetadata() error {
 		return err
 	}
 	if sum := sha256.Sum256(stored); sum != x.MetadataChecksum {
-		return digestMismatch(ErrCorruptedMetadata, nil, x.MetadataChecksum[:], sum[:], "the metadata is damaged: it does not match the checksum in the index")
+		const msg = "the metadata is damaged: it does not match the checksum in the index"
+		return digestMismatch(ErrCorruptedMetadata, nil, x.MetadataChecksum[:], sum[:], msg)
 	}
 	if r.RawMetadata, err = r.opts.decompressMetadata(stored); err != nil {
 		return err
@@ -260,7 +267,8 @@ func (r *Reader) readMetadata() error {
 	case x.Signature == [64]byte{}:
 		return report.Errorf(ErrInvalidSignature, "the package has no signature, and every package must be signed")
 	case !keyfile.VerifyEd25519(x.PublicKey[:], r.RawMetadata, x.Signature[:]):
-		return report.Errorf(ErrInvalidSignature, "the signature does not match the metadata: one of them was changed after signing")
+		const msg = "the signature does not match the metadata: one of them was changed after signing"
+		return report.Errorf(ErrInvalidSignature, msg)
 	}
 	return nil
 }
@@ -311,8 +319,8 @@ func (r *Reader) parseEitherProfile() (problems packspec.Problems) {
 func (r *Reader) pairSlots(table []Descriptor) error {
 	r.Slots = storedSlots(r.Metadata, r.Flavor)
 	if len(r.Slots) != len(table) {
-		return mismatch(ErrInvalidSlotCount, packspec.Path{}.Key("slots"), len(r.Slots), len(table),
-			fmt.Sprintf("the signed metadata has %d slots, but the index has %d", len(r.Slots), len(table)))
+		msg := fmt.Sprintf("the signed metadata has %d slots, but the index has %d", len(r.Slots), len(table))
+		return mismatch(ErrInvalidSlotCount, packspec.Path{}.Key("slots"), len(r.Slots), len(table), msg)
 	}
 	for i, s := range r.Slots {
 		s.reader, s.Descriptor = r, table[i]

@@ -56,7 +56,8 @@ func (p *Package) check(at place) {
 	at.length("license", p.License, maxShort)
 	if (p.Homepage != "" || p.Extra["homepage"] != nil) && !syntax.URI(p.Homepage) {
 		at.fail(ErrInvalidPattern, "homepage", "a URI", p.Homepage,
-			"%s must be a URI with a scheme, as in https://example.com, and with spaces and other letters than ASCII percent-encoded", report.Quote(p.Homepage))
+			"%s must be a URI with a scheme, as in https://example.com, "+
+				"and with spaces and other letters than ASCII percent-encoded", report.Quote(p.Homepage))
 	}
 	at.length("homepage", p.Homepage, maxHomepage)
 }
@@ -106,7 +107,8 @@ func checkIDs(list *report.List, slots []Slot, unread []int) {
 		}
 		id := slots[i].ID
 		if j, seen := first[id]; seen {
-			slotPlace(list, i).fail(ErrDuplicateSlotID, "id", "a unique id", fmt.Sprint(id), "slot id %d is already used by slots[%d]", id, j)
+			const format = "slot id %d is already used by slots[%d]"
+			slotPlace(list, i).fail(ErrDuplicateSlotID, "id", "a unique id", fmt.Sprint(id), format, id, j)
 		} else {
 			first[id] = i
 		}
@@ -131,7 +133,8 @@ func checkNames(list *report.List, member string, n int, name func(int) string) 
 		if j, seen := first[s]; !seen {
 			first[s] = i
 		} else if s != "" {
-			slotPlace(list, i).warn(ErrSemanticViolation, member, "a unique name", s, "slot name %s is already used by slots[%d]", report.Quote(s), j)
+			const format = "slot name %s is already used by slots[%d]"
+			slotPlace(list, i).warn(ErrSemanticViolation, member, "a unique name", s, format, report.Quote(s), j)
 		}
 	}
 }
@@ -169,7 +172,8 @@ func (m *Metadata) checkExtensions(at place) {
 		if !strings.HasPrefix(name, "x-") {
 			at.fail(ErrSchemaViolation, name, "^x-", name, `the name of an extension must start with "x-"`)
 		} else if !wellNamed(name) {
-			at.warn(ErrSemanticViolation, name, "a lower-case name", name, "the name of an extension should be in lower case")
+			const msg = "the name of an extension should be in lower case"
+			at.warn(ErrSemanticViolation, name, "a lower-case name", name, msg)
 		}
 	}
 }
@@ -204,7 +208,8 @@ func (at place) fail(code packspec.Code, member, expected, actual, format string
 }
 
 func (at place) warn(code packspec.Code, member, expected, actual, format string, args ...any) {
-	at.add(member, warning(packspec.Problem{Code: code, Expected: expected, Actual: actual, Message: fmt.Sprintf(format, args...)}))
+	p := packspec.Problem{Code: code, Expected: expected, Actual: actual, Message: fmt.Sprintf(format, args...)}
+	at.add(member, warning(p))
 }
 
 func warning(p packspec.Problem) packspec.Problem {

@@ -41,7 +41,8 @@ func (r *Reader) Slot(name string) (*StoredSlot, error) {
 			continue
 		}
 		if found != nil {
-			return nil, s.at(report.Errorf(ErrSemanticViolation, "slot name %s is also used by slots[%d]", s.quotedName(), found.index))
+			const format = "slot name %s is also used by slots[%d]"
+			return nil, s.at(report.Errorf(ErrSemanticViolation, format, s.quotedName(), found.index))
 		}
 		found = s
 	}
@@ -84,7 +85,10 @@ func storedSlots(m *Metadata, f *FlavorMetadata) []*StoredSlot {
 }
 
 func (s *Slot) signed() signedSlot {
-	signed := signedSlot{operations: s.Operations, size: s.Size, originalSize: -1, permissions: s.Permissions, targetMember: "name"}
+	signed := signedSlot{
+		operations: s.Operations, size: s.Size, originalSize: -1,
+		permissions: s.Permissions, targetMember: "name",
+	}
 	signed.chain, signed.knownChain = parseChain(s.Operations)
 	if checksumPattern.match(s.Checksum) {
 		signed.digest, _ = hex.DecodeString(s.Checksum)
@@ -117,18 +121,21 @@ func (s *Slot) Verify(r io.Reader) error {
 	case err != nil:
 		return err
 	case n > s.Size:
-		return mismatch(ErrSizeMismatch, packspec.Path{}.Key("size"), s.Size, "more", fmt.Sprintf("the slot's data has more than the %d bytes stated", s.Size))
+		msg := fmt.Sprintf("the slot's data has more than the %d bytes stated", s.Size)
+		return mismatch(ErrSizeMismatch, packspec.Path{}.Key("size"), s.Size, "more", msg)
 	case n < s.Size:
 		return sizeMismatch(packspec.Path{}.Key("size"), s.Size, n)
 	}
 	if sum := hex.EncodeToString(h.Sum(nil)[:8]); sum != s.Checksum {
-		return mismatch(ErrChecksumMismatch, packspec.Path{}.Key("checksum"), s.Checksum, sum, "the slot's data does not match its checksum")
+		const msg = "the slot's data does not match its checksum"
+		return mismatch(ErrChecksumMismatch, packspec.Path{}.Key("checksum"), s.Checksum, sum, msg)
 	}
 	return nil
 }
 
 func sizeMismatch(at packspec.Path, want, got int64) packspec.Problems {
-	return mismatch(ErrSizeMismatch, at, want, got, fmt.Sprintf("the slot's data has %d bytes, not the %d stated", got, want))
+	msg := fmt.Sprintf("the slot's data has %d bytes, not the %d stated", got, want)
+	return mismatch(ErrSizeMismatch, at, want, got, msg)
 }
 
 func digestMismatch(code packspec.Code, at packspec.Path, want, got []byte, message string) packspec.Problems {
@@ -142,14 +149,14 @@ func (s *StoredSlot) checkStored(sum []byte) packspec.Problems {
 	case signed.selfRef && signed.digest == nil && d.Size == 0:
 		return nil // no data, and so no checksums
 	case !bytes.HasPrefix(sum, d.Checksum[:]):
-		return digestMismatch(ErrCorruptedSlot, slotPath(s.index), d.Checksum[:], sum,
-			fmt.Sprintf("slot %s is damaged: it does not match the checksum in its descriptor", s.quotedName()))
+		msg := fmt.Sprintf("slot %s is damaged: it does not match the checksum in its descriptor", s.quotedName())
+		return digestMismatch(ErrCorruptedSlot, slotPath(s.index), d.Checksum[:], sum, msg)
 	case signed.digest == nil:
-		return mismatch(ErrChecksumMismatch, slotPath(s.index, "checksum"), "a SHA-256 digest", "none",
-			fmt.Sprintf("the signed metadata has no digest of slot %s, so nothing vouches for its data", s.quotedName()))
+		msg := fmt.Sprintf("the signed metadata has no digest of slot %s, so nothing vouches for its data", s.quotedName())
+		return mismatch(ErrChecksumMismatch, slotPath(s.index, "checksum"), "a SHA-256 digest", "none", msg)
 	case !bytes.HasPrefix(sum, signed.digest):
-		return digestMismatch(ErrChecksumMismatch, slotPath(s.index, "checksum"), signed.digest, sum,
-			fmt.Sprintf("slot %s is not the data that was signed: it does not match the digest in the metadata", s.quotedName()))
+		msg := fmt.Sprintf("slot %s is not the data that was signed: it does not match the digest in the metadata", s.quotedName())
+		return digestMismatch(ErrChecksumMismatch, slotPath(s.index, "checksum"), signed.digest, sum, msg)
 	case signed.size >= 0 && uint64(signed.size) != d.Size:
 		return sizeMismatch(slotPath(s.index, "size"), signed.size, int64(d.Size))
 	}
@@ -164,8 +171,8 @@ func (s *StoredSlot) checkChain() packspec.Problems {
 	}
 	for _, op := range chain.Operations() {
 		if operationNamed(op.String()) == 0 {
-			return mismatch(ErrUnsupportedOperation, at, "tar, gzip, bzip2, xz or zstd", op,
-				fmt.Sprintf("slot %s needs operation %v, which is not supported", s.quotedName(), op))
+			msg := fmt.Sprintf("slot %s needs operation %v, which is not supported", s.quotedName(), op)
+			return mismatch(ErrUnsupportedOperation, at, "tar, gzip, bzip2, xz or zstd", op, msg)
 		}
 	}
 	problems := mismatch(ErrInvalidChain, at, s.signed.operations, chain,

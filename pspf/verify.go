@@ -181,8 +181,10 @@ func (s *StoredSlot) checkMode() packspec.Problems {
 		return nil
 	}
 	want, got := formatMode(mode), formatMode(stored)
-	return packspec.Problems{warning(mismatch(ErrModeMismatch, slotPath(s.index, "permissions"), want, got,
-		fmt.Sprintf("the descriptor has mode %s, which a launcher would use; extraction here uses the signed %s", got, want))[0])}
+	msg := fmt.Sprintf("the descriptor has mode %s, which a launcher would use; "+
+		"extraction here uses the signed %s", got, want)
+	problems := mismatch(ErrModeMismatch, slotPath(s.index, "permissions"), want, got, msg)
+	return packspec.Problems{warning(problems[0])}
 }
 
 func formatMode(mode fs.FileMode) string { return fmt.Sprintf("%04o", uint32(mode.Perm())) }

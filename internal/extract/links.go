@@ -41,7 +41,8 @@ func (t *Tree) child(dir *node, name, entry string) (*node, error) {
 		return n, nil
 	}
 	if dir == t.top && strings.HasPrefix(strings.ToLower(name), reservedPrefix) {
-		return nil, t.problem(ErrName, entry, "names that start with %q are reserved for the work of extracting", reservedPrefix)
+		const format = "names that start with %q are reserved for the work of extracting"
+		return nil, t.problem(ErrName, entry, format, reservedPrefix)
 	}
 	if dir.depth == maxDepth {
 		return nil, t.problem(ErrName, entry, "the name leads more than %d directories deep", maxDepth)

@@ -338,7 +338,8 @@ func (t *Tree) leave() {
 // createError explains a name that is new to the tree but not to the disk.
 func (t *Tree) createError(name string, err error) error {
 	if errors.Is(err, fs.ErrExist) {
-		return t.problem(ErrConflict, name, "this file system takes the name for an earlier one that differs in case or Unicode form")
+		const msg = "this file system takes the name for an earlier one that differs in case or Unicode form"
+		return t.problem(ErrConflict, name, msg)
 	}
 	return err
 }
