@@ -81,7 +81,7 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	case convert == nil:
 		return cli.Usagef("--to must be fep0002, fair, sdf, canonical or jcs")
 	case flags.NArg() != 1:
-		return cli.Usagef("give one FILE, after the flags")
+		return cli.Usagef("give one FILE")
 	case *to == "sdf" && *out == "" && cli.IsTerminal(env.Stdout):
 		return cli.Usagef("an SDF file is binary: give --out, or redirect the output")
 	}

@@ -67,14 +67,13 @@ func published(t *testing.T) *fair.Metadata {
 }
 
 func TestUsage(t *testing.T) {
-	for _, c := range commands() {
-		exec(t, "-h", 0, c.summary)
-		exec(t, c.name+" -h", 0, "usage: fair "+c.name)
-		exec(t, c.name+" --wrong", 2, "-h shows")
+	for _, c := range append(authorCommands(), siteCommands()...) {
+		exec(t, "-h", 0, c.Summary)
+		exec(t, c.Name+" -h", 0, "usage: fair "+c.Name)
+		exec(t, c.Name+" --wrong", 2, "-h shows")
 	}
 	exec(t, "", 2, "name a command")
 	exec(t, "other", 2, "no command")
-	exec(t, "publish a.zip --dir site", 2, "flags before its arguments")
 }
 
 func TestKeygen(t *testing.T) {

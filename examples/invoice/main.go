@@ -95,7 +95,7 @@ func parseArgs(env *cli.Env, args []string) (*settings, error) {
 	case s.out == "":
 		return nil, cli.Usagef("--out is required, before any arguments")
 	case flags.NArg() != 0 && (flags.NArg() != 2 || s.data == ""):
-		return nil, cli.Usagef("give both DATA.json and SCHEMA.json, or neither, after the flags")
+		return nil, cli.Usagef("give both DATA.json and SCHEMA.json, or neither")
 	case slices.ContainsFunc([]string{s.data, s.schema, s.key, s.pdf, s.font, s.boldFont}, s.isOutput):
 		return nil, cli.Usagef("--out names one of the input files")
 	}

@@ -70,7 +70,7 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	case isRepository && s.keyFiles != nil:
 		return cli.Usagef("--key is for packages; a repository lists its own keys")
 	case isRepository && flags.NArg() != 1:
-		return cli.Usagef("give one repository, after the flags")
+		return cli.Usagef("give one repository")
 	case isRepository:
 		return verifyRepository(ctx, env, s, flags.Arg(0))
 	case s.base != "" || s.allowHTTP || s.minVersion != 0 || !s.now.IsZero():

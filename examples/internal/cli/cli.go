@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 
 	"github.com/packspec/packspec"
@@ -27,8 +26,11 @@ type Env struct {
 func Main(run func(ctx context.Context, env *Env, args []string) error) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
-	env := &Env{os.Stdin, os.Stdout, os.Stderr}
+	env := &Env{interruptible(ctx, os.Stdin), os.Stdout, os.Stderr}
 	err := run(ctx, env, os.Args[1:])
+	if ctx.Err() != nil && err != nil {
+		err = errors.New("interrupted")
+	}
 	env.Report(err)
 	os.Exit(ExitCode(err))
 }
@@ -84,38 +86,4 @@ func InFile(name string, err error) error {
 		return nil
 	}
 	return inFile{name, err}
-}
-
-// Flags returns a flag set that prints usage, and then the flags, for -h or a
-// wrong flag. Return the error of its Parse method as it is.
-func (e *Env) Flags(name, usage string) *FlagSet {
-	flags := flag.NewFlagSet(name, flag.ContinueOnError)
-	flags.SetOutput(io.Discard)
-	return &FlagSet{flags, e, usage}
-}
-
-// A FlagSet is a flag.FlagSet whose help goes to standard output.
-type FlagSet struct {
-	*flag.FlagSet
-	env   *Env
-	usage string
-}
-
-// Parse reads the flags.
-func (f *FlagSet) Parse(args []string) error {
-	err := f.FlagSet.Parse(args)
-	if errors.Is(err, flag.ErrHelp) {
-		fmt.Fprintf(f.env.Stdout, "%s\n\n", strings.TrimSpace(f.usage))
-		f.SetOutput(f.env.Stdout)
-		f.PrintDefaults()
-	} else if err != nil {
-		return Usagef("%v", err)
-	}
-	return err
-}
-
-// IsSet reports whether a flag was given, even with an empty value.
-func (f *FlagSet) IsSet(name string) (set bool) {
-	f.Visit(func(given *flag.Flag) { set = set || given.Name == name })
-	return set
 }

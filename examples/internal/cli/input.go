@@ -1,16 +1,41 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
+	"sync"
 
 	"github.com/packspec/packspec/strictjson"
 )
 
 // maxSpool bounds what is taken from a pipe, which has to be stored first.
 const maxSpool = 16 << 30
+
+// interruptible returns a reader that stops waiting for r when ctx ends. It
+// takes nothing from r until it is read.
+func interruptible(ctx context.Context, r io.Reader) io.Reader {
+	out, in := io.Pipe()
+	context.AfterFunc(ctx, func() { in.CloseWithError(ctx.Err()) })
+	return lazyReader{out, sync.OnceFunc(func() {
+		go func() {
+			_, err := io.Copy(in, r)
+			in.CloseWithError(err)
+		}()
+	})}
+}
+
+type lazyReader struct {
+	r     io.Reader
+	start func()
+}
+
+func (l lazyReader) Read(p []byte) (int, error) {
+	l.start()
+	return l.r.Read(p)
+}
 
 // An Input is a file that can be read at any offset.
 type Input struct {

@@ -54,7 +54,7 @@ func Line(file string, p packspec.Problem) string {
 // Warn prints problems on standard error.
 func (e *Env) Warn(file string, problems packspec.Problems) {
 	for _, p := range problems {
-		fmt.Fprintln(e.Stderr, Line(file, p))
+		fmt.Fprintln(e.Stderr, Paint(e.Stderr, Line(file, p)))
 	}
 }
 
@@ -74,7 +74,11 @@ func (e *Env) Report(err error) {
 		e.Warn(context, problems)
 		return
 	}
-	e.Logf("%s\n", text)
+	text = packspec.Escape(text)
+	if hasColor(e.Stderr) {
+		text = red + text + plain
+	}
+	fmt.Fprintln(e.Stderr, text)
 }
 
 // Progress returns a function that shows progress on standard error, or nil if
