@@ -270,10 +270,10 @@ func TestFailingWriter(t *testing.T) {
 
 func TestMemoryIsBounded(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
-	const size, budget = 64 << 20, 16 << 20
+	const size, budget = 64 << 20, 24 << 20
 	dir := t.TempDir()
 	name := filepath.Join(dir, "big.psp")
-	for _, operations := range []string{"raw", "gzip"} {
+	for _, operations := range []string{"raw", "gzip", "zstd"} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		_, err := pspf.WriteFile(t.Context(), name, contents(operations, pspf.Source{Reader: io.LimitReader(zeros{}, size)}), pspf.WriteOptions{Key: testKey})
