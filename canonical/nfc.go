@@ -14,15 +14,15 @@ import (
 var graphemeJoiner = []byte(norm.GraphemeJoiner)
 
 // nfc returns text in Normalization Form C, using buf if it must change.
-func nfc(text []byte, buf *[]byte) []byte {
-	if scan.PlainRun(text, 0) == len(text) || norm.NFC.QuickSpan(text) == len(text) {
-		return text
+func nfc(text []byte, buf *[]byte) (_ []byte, inBuf bool) {
+	if scan.ASCIIRun(text, 0) == len(text) || norm.NFC.QuickSpan(text) == len(text) {
+		return text, false
 	}
 	*buf = norm.NFC.Append((*buf)[:0], text...)
 	if bytes.Count(*buf, graphemeJoiner) != bytes.Count(text, graphemeJoiner) {
 		*buf = appendUnboundedNFC((*buf)[:0], text)
 	}
-	return *buf
+	return *buf, true
 }
 
 // appendUnboundedNFC is for text with a run of more than 30 combining marks.

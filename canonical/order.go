@@ -33,7 +33,7 @@ func (w *writer) newMember(name []byte, offset int) member {
 	start := len(w.keys)
 	w.keys = append(append(scan.Room(w.keys, len(name)+8), name...), 0, 0, 0, 0, 0, 0, 0, 0)
 	key := w.keys[start:]
-	if w.form == formJCS && scan.PlainRun(key, 0) < len(name) {
+	if w.form == formJCS && scan.ASCIIRun(key, 0) < len(name) {
 		// In UTF-16, U+E000 to U+FFFF sort after the supplementary planes, so
 		// their lead bytes move past 0xF4 (RFC 8785 §3.2.3).
 		for i, c := range key {

@@ -68,17 +68,20 @@ func (w *writer) value(i int) int {
 // string writes the string at i. It returns its text as the form has it, valid
 // until the next call.
 func (w *writer) string(i int) (text []byte, end int) {
-	if end = w.Plain(i); end > 0 {
-		w.out = append(w.out, w.Data[i:end]...)
-		return w.Data[i+1 : end-1], end
-	}
 	if text, end = w.Text(i); end < 0 {
 		return nil, end
 	}
+	asWritten := len(text) == end-i-2 // an escape is longer than what it stands for
 	if w.form == formPSPF {
-		text = nfc(text, &w.scratch)
+		var changed bool
+		text, changed = nfc(text, &w.scratch)
+		asWritten = asWritten && !changed
 	}
-	w.out = scan.AppendQuoted(w.out, text)
+	if asWritten {
+		w.out = append(w.out, w.Data[i:end]...)
+	} else {
+		w.out = scan.AppendQuoted(w.out, text)
+	}
 	return text, end
 }
 

@@ -7,21 +7,24 @@ import (
 	"github.com/packspec/packspec/internal/scan"
 )
 
+// A member belongs to an open object that goes into an interface.
 type member struct {
 	name   string
 	value  any
-	offset int
+	offset int // of the name
 }
 
 func (d *decoder) iface(p *plan, v reflect.Value, i int) int {
-	// As in encoding/json, a pointer already in the interface is decoded into.
-	// One that leads to another interface could lead back here.
-	if held := v.Elem(); held.Kind() == reflect.Pointer && !held.IsNil() && d.Data[i] != 'n' {
-		if k := held.Elem().Kind(); k != reflect.Interface && k != reflect.Pointer {
-			return d.value(planFor(held.Type().Elem()), held.Elem(), i)
-		}
+	// As in encoding/json, null clears the interface unless it can clear a
+	// pointer further in.
+	if held, ok := heldPointer(v); ok && (d.Data[i] != 'n' || held.Elem().Kind() == reflect.Pointer) {
+		return d.held(held.Elem(), i)
 	}
 	if !p.holdsNull {
+		if d.Data[i] == 'n' {
+			v.SetZero()
+			return d.Skip(i)
+		}
 		return d.unsupported(p, v, i)
 	}
 	value, end := d.anyValue(i)
@@ -33,6 +36,21 @@ func (d *decoder) iface(p *plan, v reflect.Value, i int) int {
 	return end
 }
 
+// held decodes into what a pointer in an interface points to.
+func (d *decoder) held(v reflect.Value, i int) int {
+	p, err := planFor(v.Type())
+	switch {
+	case err != nil:
+		d.misuse = err
+		return scan.Failed
+	case d.Data[i] == 'n':
+		v.SetZero()
+		return d.Skip(i)
+	}
+	return p.decode(d, p, v, i)
+}
+
+// anyValue decodes the value at i as it goes into an empty interface.
 func (d *decoder) anyValue(i int) (value any, end int) {
 	switch c := d.Data[i]; c {
 	case '"':
@@ -74,6 +92,7 @@ func (d *decoder) anyObject(i int) (any, int) {
 	members := d.members[base:]
 	object := make(map[string]any, len(members))
 	for n, m := range members {
+		// The map itself finds a repeated name: it fails to grow.
 		if object[m.name] = m.value; len(object) == n {
 			return nil, d.Duplicate(m.offset)
 		}
@@ -83,9 +102,15 @@ func (d *decoder) anyObject(i int) (any, int) {
 	return object, i
 }
 
+// noElements can be shared, since an empty slice with no room cannot be changed.
+var noElements any = []any{}
+
 func (d *decoder) anyArray(i int) (any, int) {
 	base := len(d.values)
 	i, more := d.Open(i)
+	if !more {
+		return noElements, i
+	}
 	for n := 1; more; n++ {
 		value, end := d.anyValue(i)
 		d.values = append(scan.Room(d.values, 1), value)

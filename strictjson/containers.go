@@ -5,13 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"strconv"
+	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/scan"
 )
 
 func (d *decoder) slice(p *plan, v reflect.Value, i int) int {
-	if d.Data[i] == '"' && p.elem.typ.Kind() == reflect.Uint8 {
+	if d.Data[i] == '"' && p.elem.kind == reflect.Uint8 {
 		return d.base64(v, i)
 	}
 	if d.Data[i] != '[' {
@@ -19,29 +21,48 @@ func (d *decoder) slice(p *plan, v reflect.Value, i int) int {
 	}
 	i, more := d.Open(i)
 	if !more {
-		v.Set(reflect.MakeSlice(p.typ, 0, 0))
+		v.Set(p.empty)
+		return i
 	}
-	stale := v.Cap()
-	v.SetLen(0)
-	for n := 0; more; n++ {
-		if n == v.Cap() {
-			v.Grow(max(scan.Growth(n), 1, 64/max(int(p.elem.typ.Size()), 1)))
+	// The slice is kept at its full capacity until the end. Of what was in it,
+	// only the part within its length can have been prepared by the caller.
+	given, used := v.Len(), v.Cap()
+	n := 0
+	for ; more; n++ {
+		if n >= v.Len() {
+			extend(v, n, p.elem)
 		}
-		v.SetLen(n + 1)
 		elem := v.Index(n)
-		if n < stale {
+		if n < given {
+			reset(elem)
+		} else if n < used {
 			elem.SetZero()
 		}
 		i, more = d.NextElement(d.value(p.elem, elem, i), n+1)
 	}
+	v.SetLen(min(n, v.Len())) // it is shorter only if an element pointed back at it
 	return i
+}
+
+// extend makes the slice v as long as its capacity, and longer than n.
+func extend(v reflect.Value, n int, elem *plan) {
+	const firstBytes = 64 // the room that a new slice starts with
+	if n >= v.Cap() {
+		first := firstBytes / max(int(elem.typ.Size()), 1)
+		v.Grow(n - v.Len() + max(scan.Growth(n), first, 1))
+	}
+	v.SetLen(v.Cap())
 }
 
 func (d *decoder) array(p *plan, v reflect.Value, start int) int {
 	if d.Data[start] != '[' {
 		return d.wrongType("array", start)
 	}
-	v.SetZero()
+	if !v.IsZero() {
+		for n := range v.Len() {
+			reset(v.Index(n))
+		}
+	}
 	i, more := d.Open(start)
 	n := 0
 	for ; more; n++ {
@@ -63,7 +84,7 @@ func (d *decoder) mapping(p *plan, v reflect.Value, i int) int {
 	if d.Data[i] != '{' {
 		return d.mismatch(p, i)
 	}
-	fresh := v.Len() == 0
+	fresh := v.Len() == 0 // so any key found in it comes from this object
 	if v.IsNil() {
 		v.Set(reflect.MakeMap(p.typ))
 	}
@@ -109,11 +130,9 @@ func setKey(key reflect.Value, parser encoding.TextUnmarshaler, name string) err
 		key.SetString(name)
 		return nil
 	}
-	digits, negative := []byte(name), len(name) > 1 && name[0] == '-'
-	if negative {
-		digits = digits[1:]
-	}
-	if n, ok := magnitude(digits); !ok || fmt.Sprint(n) != string(digits) || negative && n == 0 || !setInteger(key, n, negative) {
+	digits, negative := strings.CutPrefix(name, "-")
+	n, err := strconv.ParseUint(digits, 10, 64)
+	if err != nil || digits[0] == '0' && name != "0" || !setInteger(key, n, negative) {
 		return errors.New("the member's name must be " + integerRange(key.Type()))
 	}
 	return nil

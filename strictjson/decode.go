@@ -11,10 +11,17 @@ import (
 	"sync"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/scan"
 )
 
-// A decoder fills a Go value in one pass over a document.
+// A decoder fills a Go value in one pass over a document, by following the plan
+// of its type. Its methods take the offset of a value and return the offset
+// after it.
+//
+// A fault in the text ends the work: the scanner notes it, and scan.Failed is
+// returned all the way up. A value that does not suit its type is only noted in
+// faults, and skipped.
 type decoder struct {
 	scan.Scanner
 	opts    Options
@@ -24,7 +31,7 @@ type decoder struct {
 	members []member        // of the open objects that go into interfaces
 	values  []any           // of the open arrays that go into interfaces
 
-	respelled int // the offset of the latest integer not in plain digits
+	respelled int // the offset of the latest integer not in plain digits, for an Extra
 }
 
 var decoders = sync.Pool{New: func() any { return new(decoder) }}
@@ -61,6 +68,18 @@ func (d *decoder) keep(text []byte, i int) string {
 	return d.block.String()[start:]
 }
 
+// root decodes the document's value into what the caller's pointer points to.
+func (d *decoder) root(p *plan, v reflect.Value, i int) int {
+	switch {
+	case !running(p.embedder.reader):
+		return d.value(p, v, i)
+	case d.Data[i] == 'n':
+		return d.plainNull(p, v, i)
+	}
+	return d.structure(p, v, i)
+}
+
+// value decodes any value, null included.
 func (d *decoder) value(p *plan, v reflect.Value, i int) int {
 	if d.Data[i] == 'n' {
 		return d.null(p, v, i)
@@ -68,25 +87,32 @@ func (d *decoder) value(p *plan, v reflect.Value, i int) int {
 	return p.decode(d, p, v, i)
 }
 
+// null decodes a value that starts with n, and so is null or a fault.
 func (d *decoder) null(p *plan, v reflect.Value, i int) int {
-	switch {
-	case p.holdsNull:
+	decidesItself := p.readsItself || p.kind == reflect.Interface
+	if p.holdsNull || decidesItself && d.opts.Null == NullZero {
 		return p.decode(d, p, v, i)
-	case d.opts.Null != NullZero:
-		return d.mismatch(p, i)
-	case p.custom:
-		return p.decode(d, p, v, i)
-	case p.fields != nil && len(p.fields.required) > 0:
+	}
+	return d.plainNull(p, v, i)
+}
+
+// plainNull is null for a type that has no say in the matter.
+func (d *decoder) plainNull(p *plan, v reflect.Value, i int) int {
+	lacksMembers := p.fields != nil && len(p.fields.required) > 0
+	if d.opts.Null != NullZero || lacksMembers {
 		return d.mismatch(p, i)
 	}
-	switch v.Kind() {
-	case reflect.Pointer, reflect.Map, reflect.Slice, reflect.Interface:
+	switch p.kind {
+	case reflect.Pointer, reflect.Map, reflect.Slice:
 		if v.CanSet() {
 			v.SetZero()
 		}
 	}
 	return d.Skip(i)
 }
+
+// What follows are decodeFuncs. One that finds the wrong kind of value reports
+// that and skips it, so that decoding goes on.
 
 func (d *decoder) unsupported(p *plan, _ reflect.Value, _ int) int {
 	d.misuse = fmt.Errorf("strictjson: cannot decode into a Go value of type %v", p.typ)
@@ -131,7 +157,7 @@ func (d *decoder) base64(v reflect.Value, i int) int {
 }
 
 func (d *decoder) pointer(p *plan, v reflect.Value, i int) int {
-	if p.elem == p || !v.CanSet() && v.IsNil() {
+	if !v.CanSet() && v.IsNil() {
 		return d.unsupported(p, v, i)
 	}
 	if !v.IsNil() {
@@ -140,8 +166,8 @@ func (d *decoder) pointer(p *plan, v reflect.Value, i int) int {
 	v.Set(reflect.New(p.elem.typ))
 	n := len(d.faults)
 	end := p.elem.decode(d, p.elem, v.Elem(), i)
-	if len(d.faults) > n && d.faults[n].offset == i && len(d.faults[n].Path) == 0 {
-		v.SetZero() // the value was refused whole: do not pass off a zero as its content
+	if refusedWhole := len(d.faults) > n && d.faults[n].offset == i && len(d.faults[n].Path) == 0; refusedWhole {
+		v.SetZero() // do not pass off a zero as its content
 	}
 	return end
 }
@@ -178,10 +204,24 @@ func (d *decoder) inString(p *plan, v reflect.Value, i int) int {
 	if d.Data[i] != '"' {
 		return d.wrongType("string", i)
 	}
-	text, end := d.Text(i)
-	if len(bytes.TrimSpace(text)) != len(text) || d.opts.Unmarshal(text, v.Addr().Interface()) != nil {
-		want := article(p.expected()) + " inside a string"
-		d.report(i, packspec.Problem{Code: ErrValue, Expected: want, Message: "expected " + want})
+	if isInteger(p.kind) && !p.readsItself { // the usual use of the option, without a second decoder
+		n, end := scan.ShortInteger(d.Data, i+1)
+		if end > 0 && end < len(d.Data) && d.Data[end] == '"' && d.Fits(end-i) && setInteger(v, n, false) {
+			return end + 1
+		}
 	}
+	text, end := d.Text(i)
+	var cause error
+	if len(bytes.TrimSpace(text)) == len(text) {
+		err := d.opts.Unmarshal(text, v.Addr().Interface())
+		if err == nil {
+			return end
+		}
+		if inner := report.Of(err); len(inner) > 0 {
+			cause = inner[0].Err
+		}
+	}
+	want := article(p.expected()) + " inside a string"
+	d.report(i, packspec.Problem{Code: ErrValue, Expected: want, Message: "expected " + want, Err: cause})
 	return end
 }

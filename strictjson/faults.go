@@ -71,10 +71,14 @@ func (d *decoder) refused(i int, path packspec.Path, err error) {
 		return
 	}
 	inner := report.Of(err)
-	if inner == nil {
+	if len(inner) == 0 {
 		d.report(i, packspec.Problem{Code: ErrValue, Path: path, Message: report.Clip(err.Error()), Err: err})
 	}
-	for _, p := range inner {
+	_, bare := err.(packspec.Problems) //nolint:errorlint // the question is whether it is wrapped
+	for n, p := range inner {
+		if n == 0 && !bare {
+			p.Err = err // what the method wrapped around its problems is a cause too
+		}
 		p.Path, p.Line, p.Column = slices.Concat(path, p.Path), 0, 0
 		d.faults = append(d.faults, fault{p, i, len(p.Path) > 0})
 	}

@@ -1,6 +1,7 @@
 package strictjson
 
 import (
+	"fmt"
 	"reflect"
 	"slices"
 	"strings"
@@ -11,60 +12,33 @@ import (
 // fields describes the JSON members of a struct type.
 type fields struct {
 	list     []field
-	byName   map[string]int
-	required []int // positions in list
-	extra    []int // the index of the Extra field, or nil
+	byName   map[string]int // positions in list
+	required []int          // positions in list
+	extra    []int          // the index of the Extra field, or nil
 }
 
+// A field is a field of the struct, or of one that it embeds.
 type field struct {
-	name   string
-	quoted string // the name as it is usually written, quotes included
-	index  []int
-	plan   *plan
+	known scan.Known // the name as it is written
+	name  string
+	index []int // as for reflect.Value.FieldByIndex
+	plan  *plan
 
-	tagged, required, omitEmpty, omitZero, inString bool
+	tagged    bool // the name comes from a tag
+	required  bool
+	omitEmpty bool
+	omitZero  bool
+	inString  bool // the "string" option: the value's JSON stands inside a string
+	hasIsZero bool // the type, or a pointer to it, has an IsZero method
 }
 
-// fields gathers the members of t, following encoding/json: of several fields
-// with one name the shallowest wins, then the only tagged one, else none.
-func (made planner) fields(t reflect.Type) *fields {
-	fs := &fields{byName: map[string]int{}}
-	var all []field
-	var gather func(t reflect.Type, index []int, within []reflect.Type)
-	gather = func(t reflect.Type, index []int, within []reflect.Type) {
-		for i := range t.NumField() {
-			sf := t.Field(i)
-			index := append(slices.Clip(index), i)
-			base := sf.Type
-			if base.Kind() == reflect.Pointer {
-				base = base.Elem()
-			}
-			embedded := sf.Anonymous && base.Kind() == reflect.Struct
-			switch f := newField(sf, base, index); {
-			case !sf.IsExported() && !embedded:
-			case sf.Type == extraType:
-				if fs.extra == nil || len(index) < len(fs.extra) {
-					fs.extra = index
-				}
-			case sf.Tag.Get("json") == "-":
-			case embedded && !f.tagged:
-				if !slices.Contains(within, base) {
-					gather(base, index, append(slices.Clip(within), base))
-				}
-			default:
-				f.plan = made.plan(sf.Type)
-				all = append(all, f)
-			}
-		}
-	}
-	gather(t, nil, []reflect.Type{t})
-
-	for _, f := range all {
-		hides := func(g field) bool {
-			return g.name == f.name && !slices.Equal(g.index, f.index) &&
-				(len(g.index) < len(f.index) || len(g.index) == len(f.index) && (g.tagged || !f.tagged))
-		}
-		if slices.ContainsFunc(all, hides) {
+// fields finds the members of the struct t, by the rules of encoding/json.
+func (pl *planner) fields(t reflect.Type) *fields {
+	all := new(fields)
+	pl.gather(all, t, nil, nil)
+	fs := &fields{byName: map[string]int{}, extra: all.extra}
+	for _, f := range all.list {
+		if slices.ContainsFunc(all.list, f.hiddenBy) {
 			continue
 		}
 		if f.required {
@@ -76,65 +50,143 @@ func (made planner) fields(t reflect.Type) *fields {
 	return fs
 }
 
+// gather adds the fields of t to all, hidden or not. The struct lies at the given
+// index, embedded in those listed in within.
+func (pl *planner) gather(all *fields, t reflect.Type, at []int, within []reflect.Type) {
+	within = append(slices.Clip(within), t)
+	for i := range t.NumField() {
+		sf, index := t.Field(i), append(slices.Clip(at), i)
+		if err := checkTag(sf.Tag); err != nil {
+			pl.err = fmt.Errorf("strictjson: field %s of %v: %w", sf.Name, t, err)
+		}
+		base := sf.Type
+		if base.Kind() == reflect.Pointer {
+			base = base.Elem()
+		}
+		embedded := sf.Anonymous && base.Kind() == reflect.Struct
+		switch f := newField(sf, base, index); {
+		case !sf.IsExported() && !embedded:
+		case sf.Type == extraType:
+			if all.extra == nil || len(index) < len(all.extra) {
+				all.extra = index
+			}
+		case sf.Tag.Get("json") == "-":
+		case embedded && !f.tagged:
+			if !slices.Contains(within, base) {
+				pl.gather(all, base, index, within)
+			}
+		default:
+			f.plan = pl.plan(sf.Type)
+			all.list = append(all.list, f)
+		}
+	}
+}
+
+// hiddenBy reports whether g keeps f from being a member. Of several fields with
+// one name the shallowest wins, then the only tagged one, and otherwise none.
+func (f field) hiddenBy(g field) bool {
+	switch {
+	case g.name != f.name || slices.Equal(g.index, f.index):
+		return false
+	case len(g.index) != len(f.index):
+		return len(g.index) < len(f.index)
+	}
+	return g.tagged || !f.tagged
+}
+
+// newField reads the tags of sf, whose type is base or a pointer to it.
 func newField(sf reflect.StructField, base reflect.Type, index []int) field {
 	tag := strings.Split(strings.ToValidUTF8(sf.Tag.Get("json"), ""), ",")
+	name, options := tag[0], tag[1:]
 	f := field{
-		name: tag[0], index: index, tagged: tag[0] != "",
+		name: name, index: index, tagged: name != "",
 		required:  sf.Tag.Get("strictjson") == "required",
-		omitEmpty: slices.Contains(tag[1:], "omitempty"),
-		omitZero:  slices.Contains(tag[1:], "omitzero"),
+		omitEmpty: slices.Contains(options, "omitempty"),
+		omitZero:  slices.Contains(options, "omitzero"),
+		inString:  slices.Contains(options, "string") && fitsInString(base),
+		hasIsZero: sf.Type.Implements(zeroerType) || reflect.PointerTo(sf.Type).Implements(zeroerType),
 	}
 	if !f.tagged {
 		f.name = sf.Name
 	}
-	f.quoted = string(scan.AppendQuoted(nil, []byte(f.name)))
-	if k, ptr := base.Kind(), reflect.PointerTo(base); k <= reflect.Float64 || k == reflect.String {
-		f.inString = slices.Contains(tag[1:], "string") && !ptr.Implements(jsonMarshaler) && !ptr.Implements(textMarshaler)
-	}
+	f.known = scan.NewKnown(f.name)
 	return f
 }
 
-// omitted reports whether the field is left out when its value is v.
-func (f *field) omitted(v reflect.Value) bool {
-	if f.omitEmpty {
-		switch v.Kind() {
-		case reflect.String, reflect.Slice, reflect.Map, reflect.Array:
-			if v.Len() == 0 {
-				return true
-			}
-		case reflect.Struct:
-		default:
-			if v.IsZero() {
-				return true
-			}
+// fitsInString reports whether the "string" option applies to t.
+func fitsInString(t reflect.Type) bool {
+	scalar := t.Kind() <= reflect.Float64 || t.Kind() == reflect.String
+	methods := reflect.PointerTo(t)
+	return scalar && !methods.Implements(jsonMarshaler) && !methods.Implements(textMarshaler)
+}
+
+// checkTag refuses a strictjson tag that would be ignored, since the member
+// would then be optional without a word.
+func checkTag(tag reflect.StructTag) error {
+	const right = `strictjson:"required"`
+	if value, ok := tag.Lookup("strictjson"); ok {
+		if value != "" && value != "required" {
+			return fmt.Errorf("unknown option %q in the strictjson tag; the only one is %s", value, right)
+		}
+		return nil
+	}
+	// Lookup also misses a key in another case, or without its colon or quotes.
+	// The even parts of the tag are those outside quotes.
+	for i, part := range strings.Split(strings.ReplaceAll(string(tag), `\"`, ""), `"`) {
+		letters := strings.NewReplacer("-", "", "_", "").Replace(strings.ToLower(part))
+		if i%2 == 0 && strings.Contains(letters, "strictjson") {
+			return fmt.Errorf("the tag `%s` is malformed; write %s, set off by a space", tag, right)
 		}
 	}
-	return f.omitZero && isZero(v)
+	return nil
+}
+
+// omits reports whether the field has an option that can leave it out.
+func (f *field) omits() bool { return f.omitEmpty || f.omitZero }
+
+// omitted reports whether the field is left out when its value is v.
+func (f *field) omitted(v reflect.Value) bool {
+	return f.omitEmpty && isEmpty(v) || f.omitZero && f.isZero(v)
+}
+
+func isEmpty(v reflect.Value) bool {
+	switch v.Kind() {
+	case reflect.String, reflect.Slice, reflect.Map, reflect.Array:
+		return v.Len() == 0
+	case reflect.Struct:
+		return false
+	}
+	return v.IsZero()
 }
 
 type zeroer interface{ IsZero() bool }
 
 var zeroerType = reflect.TypeFor[zeroer]()
 
-func isZero(v reflect.Value) bool {
-	switch k := v.Kind(); {
-	case (k == reflect.Pointer || k == reflect.Interface) && v.IsNil():
-		return true
-	case !v.CanInterface():
-	case v.Type().Implements(zeroerType):
-		return v.Interface().(zeroer).IsZero()
-	case reflect.PointerTo(v.Type()).Implements(zeroerType):
-		return addressOf(v).Interface().(zeroer).IsZero()
+// isZero asks the value's IsZero method if there is one, but never through a nil pointer.
+func (f *field) isZero(v reflect.Value) bool {
+	if !f.hasIsZero || !v.CanInterface() {
+		return v.IsZero()
 	}
-	return v.IsZero()
+	if v.Kind() == reflect.Interface {
+		v = v.Elem()
+	}
+	if !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+		return true
+	}
+	return receiver[zeroer](v).IsZero()
 }
 
-// addressOf returns a pointer to v or, if v has no address, to a copy.
-func addressOf(v reflect.Value) reflect.Value {
-	if v.CanAddr() {
-		return v.Addr()
+// receiver returns v as an I, which v or a pointer to it implements. It takes
+// the address of a copy if it must.
+func receiver[I any](v reflect.Value) I {
+	if v.CanAddr() && v.Kind() != reflect.Pointer {
+		v = v.Addr() // a pointer goes into an interface without a copy
+	}
+	if r, ok := reflect.TypeAssert[I](v); ok {
+		return r
 	}
 	ptr := reflect.New(v.Type())
 	ptr.Elem().Set(v)
-	return ptr
+	return ptr.Interface().(I)
 }

@@ -24,6 +24,33 @@ func (d *decoder) numberText(p *plan, v reflect.Value, i int) int {
 	return end
 }
 
+// The next three take the usual spellings in one pass, and leave the rest, and
+// all faults, to float and integer.
+
+func (d *decoder) float64(p *plan, v reflect.Value, i int) int {
+	if f, end := scan.ShortFloat(d.Data, i); end > 0 {
+		v.SetFloat(f)
+		return end
+	}
+	return d.float(p, v, i)
+}
+
+func (d *decoder) signed(p *plan, v reflect.Value, i int) int {
+	if n, end := scan.ShortInteger(d.Data, i); end > 0 && n <= p.largest {
+		v.SetInt(int64(n))
+		return end
+	}
+	return d.integer(p, v, i)
+}
+
+func (d *decoder) unsigned(p *plan, v reflect.Value, i int) int {
+	if n, end := scan.ShortInteger(d.Data, i); end > 0 && n <= p.largest {
+		v.SetUint(n)
+		return end
+	}
+	return d.integer(p, v, i)
+}
+
 func (d *decoder) float(p *plan, v reflect.Value, i int) int {
 	if !startsNumber(d.Data[i]) {
 		return d.mismatch(p, i)
@@ -61,13 +88,13 @@ func (d *decoder) integer(p *plan, v reflect.Value, i int) int {
 		case !d.opts.WholeFloats:
 			d.badNumber(ErrType, i, end, "an integer in plain digits")
 			return end
-		case len(digits) > 0:
+		case len(digits) > 0: // 20 zeros are enough to overflow any type
 			digits = append(digits, bytes.Repeat([]byte{'0'}, int(min(exp, 20)))...)
 		}
 	}
 	n, ok := magnitude(digits)
 	if n == 0 && d.opts.WholeFloats {
-		negative = false
+		negative = false // -0.0 is a whole number, and suits an unsigned type
 	}
 	if !ok || !setInteger(v, n, negative) {
 		d.badNumber(ErrRange, i, end, integerRange(p.typ))
@@ -108,12 +135,20 @@ func setInteger(v reflect.Value, n uint64, negative bool) bool {
 	return true
 }
 
+// largest returns the greatest value of an integer type.
+func largest(t reflect.Type) uint64 {
+	if isSigned(t.Kind()) {
+		return math.MaxInt64 >> (64 - t.Bits())
+	}
+	return math.MaxUint64 >> (64 - t.Bits())
+}
+
 func integerRange(t reflect.Type) string {
-	top := uint64(math.MaxUint64) >> (64 - t.Bits())
+	top := largest(t)
 	if isUnsigned(t.Kind()) {
 		return fmt.Sprintf("an integer from 0 to %d", top)
 	}
-	return fmt.Sprintf("an integer from -%d to %d", top/2+1, top/2)
+	return fmt.Sprintf("an integer from -%d to %d", top+1, top)
 }
 
 func (d *decoder) badNumber(code packspec.Code, i, end int, want string) {

@@ -5,30 +5,48 @@ import (
 	"encoding/json"
 	"reflect"
 	"sync"
+	"time"
 )
 
-// A plan holds all that is worked out once for a Go type.
+// A plan holds all that is worked out once for a Go type: above all, the two
+// functions that read and write it. The plan of a container points to those of
+// its parts, so a value is handled without asking reflect what it is.
 type plan struct {
 	typ    reflect.Type
-	decode decodeFunc // for any value but null
-	elem   *plan      // of a pointer, slice, array or map
-	fields *fields    // of a struct
+	kind   reflect.Kind
+	decode decodeFunc // for any value but null; see decoder.null
+	encode encodeFunc
+	elem   *plan   // of a pointer, slice, array or map
+	fields *fields // of a struct
 
-	holdsNull bool // null is a value like any other
-	custom    bool // decoded by its own UnmarshalJSON
-	marshaler marshaler
+	// empty is a slice of the type with no elements, which saves making one for each [].
+	empty reflect.Value
+	// largest is the greatest value of an integer type.
+	largest uint64
+	// values is the type of a slice of a map's values.
+	values reflect.Type
+
+	holdsNull    bool // null is a value like any other
+	readsItself  bool // with UnmarshalJSON
+	writesItself bool // with MarshalJSON or MarshalText
+
+	// embedder names the JSON methods of a struct that embeds an Extra; see methods.go.
+	embedder embedder
 }
 
-// A decodeFunc decodes the value at offset i into v and returns the offset after it.
+// A decodeFunc decodes the value at offset i into v. Like the scanner's
+// methods, it returns the offset after the value, or scan.Failed.
 type decodeFunc func(d *decoder, p *plan, v reflect.Value, i int) int
 
-// A marshaler says which method writes a type.
-type marshaler struct{ json, text, needsPointer bool }
+// An encodeFunc appends v to out.
+type encodeFunc func(e *encoder, out []byte, p *plan, v reflect.Value) ([]byte, error)
 
 var (
-	rawType         = reflect.TypeFor[json.RawMessage]()
-	numberType      = reflect.TypeFor[json.Number]()
-	extraType       = reflect.TypeFor[Extra]()
+	rawType    = reflect.TypeFor[json.RawMessage]()
+	numberType = reflect.TypeFor[json.Number]()
+	timeType   = reflect.TypeFor[time.Time]()
+	extraType  = reflect.TypeFor[Extra]()
+
 	jsonUnmarshaler = reflect.TypeFor[json.Unmarshaler]()
 	textUnmarshaler = reflect.TypeFor[encoding.TextUnmarshaler]()
 	jsonMarshaler   = reflect.TypeFor[json.Marshaler]()
@@ -37,102 +55,130 @@ var (
 
 var plans sync.Map // reflect.Type to *plan
 
-func planFor(t reflect.Type) *plan {
+// planFor fails if a struct tag is wrong anywhere within t, so that the mistake
+// shows whatever the data.
+func planFor(t reflect.Type) (*plan, error) {
 	if p, ok := plans.Load(t); ok {
-		return p.(*plan)
+		return p.(*plan), nil
 	}
 	// Plans refer to one another, so none is shared until all are complete.
-	made := planner{}
-	p := made.plan(t)
-	for t, p := range made {
+	pl := planner{made: map[reflect.Type]*plan{}}
+	p := pl.plan(t)
+	if pl.err != nil {
+		return nil, pl.err
+	}
+	for t, p := range pl.made {
 		plans.LoadOrStore(t, p)
 	}
-	return p
+	return p, nil
 }
 
-// A planner holds the plans under construction, which ends recursive types.
-type planner map[reflect.Type]*plan
+// A planner makes the plans for one type and all that it contains.
+type planner struct {
+	made map[reflect.Type]*plan // finished or not, which ends recursive types
+	err  error
+}
 
-func (made planner) plan(t reflect.Type) *plan {
+func (pl *planner) plan(t reflect.Type) *plan {
 	if p, ok := plans.Load(t); ok {
 		return p.(*plan)
 	}
-	if p := made[t]; p != nil {
+	if p := pl.made[t]; p != nil {
 		return p
 	}
-	p := &plan{typ: t}
-	made[t] = p
+	p := &plan{typ: t, kind: t.Kind()}
+	pl.made[t] = p
 	switch t.Kind() {
-	case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Map:
-		p.elem = made.plan(t.Elem())
+	case reflect.Pointer, reflect.Array:
+		p.elem = pl.plan(t.Elem())
+	case reflect.Map:
+		p.elem, p.values = pl.plan(t.Elem()), reflect.SliceOf(t.Elem())
+	case reflect.Slice:
+		p.elem, p.empty = pl.plan(t.Elem()), reflect.MakeSlice(t, 0, 0)
 	case reflect.Struct:
-		p.fields = made.fields(t)
+		p.fields = pl.fields(t)
 	}
-	p.decode = decoderForKind(t)
+	if isInteger(p.kind) {
+		p.largest = largest(t)
+	}
 	p.holdsNull = t == rawType || t.Kind() == reflect.Interface && t.NumMethod() == 0
-	if p.fields != nil && p.fields.extra != nil {
-		return p
-	}
-	ptr := reflect.PointerTo(t)
-	switch {
-	case t == rawType:
-		p.decode = (*decoder).raw
-	case ptr.Implements(jsonUnmarshaler):
-		p.decode, p.custom = (*decoder).byJSONMethod, true
-	case ptr.Implements(textUnmarshaler):
-		p.decode = (*decoder).byTextMethod
-	}
-	switch {
-	case ptr.Implements(jsonMarshaler):
-		p.marshaler = marshaler{json: true, needsPointer: !t.Implements(jsonMarshaler)}
-	case ptr.Implements(textMarshaler):
-		p.marshaler = marshaler{text: true, needsPointer: !t.Implements(textMarshaler)}
-	}
+	p.decode, p.encode = byKind(t)
+	p.useMethods()
 	return p
 }
 
-func decoderForKind(t reflect.Type) decodeFunc {
+// byKind returns the functions for a type that has no methods for JSON.
+func byKind(t reflect.Type) (decodeFunc, encodeFunc) {
 	switch k := t.Kind(); {
 	case t == numberType:
-		return (*decoder).numberText
+		return (*decoder).numberText, (*encoder).numberText
 	case k == reflect.String:
-		return (*decoder).string
+		return (*decoder).string, (*encoder).string
 	case k == reflect.Bool:
-		return (*decoder).bool
-	case isSigned(k) || isUnsigned(k):
-		return (*decoder).integer
-	case k == reflect.Float32 || k == reflect.Float64:
-		return (*decoder).float
+		return (*decoder).bool, (*encoder).bool
+	case isSigned(k):
+		return (*decoder).signed, (*encoder).signed
+	case isUnsigned(k):
+		return (*decoder).unsigned, (*encoder).unsigned
+	case k == reflect.Float32:
+		return (*decoder).float, (*encoder).float32
+	case k == reflect.Float64:
+		return (*decoder).float64, (*encoder).float64
+	case k == reflect.Pointer && pointee(t) == nil:
+		return (*decoder).unsupported, (*encoder).pointer
 	case k == reflect.Pointer:
-		return (*decoder).pointer
+		return (*decoder).pointer, (*encoder).pointer
 	case k == reflect.Interface:
-		return (*decoder).iface
+		return (*decoder).iface, (*encoder).iface
 	case k == reflect.Slice:
-		return (*decoder).slice
+		return (*decoder).slice, (*encoder).slice
 	case k == reflect.Array:
-		return (*decoder).array
+		return (*decoder).array, (*encoder).array
 	case k == reflect.Struct:
-		return (*decoder).structure
-	case k == reflect.Map && isKey(t.Key(), reflect.PointerTo(t.Key()).Implements(textUnmarshaler)):
-		return (*decoder).mapping
+		return (*decoder).structure, (*encoder).structure
+	case k == reflect.Map:
+		return forMap(t.Key())
 	}
-	return (*decoder).unsupported
+	return (*decoder).unsupported, (*encoder).unsupported
+}
+
+// forMap is byKind for a map, whose keys must be able to serve as member names.
+func forMap(key reflect.Type) (decode decodeFunc, encode encodeFunc) {
+	decode, encode = (*decoder).unsupported, (*encoder).unsupported
+	basic := key.Kind() == reflect.String || isInteger(key.Kind())
+	if basic || reflect.PointerTo(key).Implements(textUnmarshaler) {
+		decode = (*decoder).mapping
+	}
+	if basic || key.Implements(textMarshaler) {
+		encode = (*encoder).mapping
+	}
+	return decode, encode
 }
 
 func isSigned(k reflect.Kind) bool   { return reflect.Int <= k && k <= reflect.Int64 }
 func isUnsigned(k reflect.Kind) bool { return reflect.Uint <= k && k <= reflect.Uintptr }
+func isInteger(k reflect.Kind) bool  { return isSigned(k) || isUnsigned(k) }
 
-func isKey(t reflect.Type, hasTextMethod bool) bool {
-	return hasTextMethod || t.Kind() == reflect.String || isSigned(t.Kind()) || isUnsigned(t.Kind())
+// maxHops is the longest chain of pointers that is followed to reach one value.
+// A longer one is taken for a loop.
+const maxHops = 100
+
+// pointee returns the type behind any pointers, or nil for one like "type P *P".
+func pointee(t reflect.Type) reflect.Type {
+	for range maxHops {
+		if t.Kind() != reflect.Pointer {
+			return t
+		}
+		t = t.Elem()
+	}
+	return nil
 }
 
 // expected names the JSON value that the type takes.
 func (p *plan) expected() string {
-	t := p.typ
-	for range 8 { // a pointer type can point to itself
-		if t.Kind() == reflect.Pointer {
-			t = t.Elem()
-		}
+	t := pointee(p.typ)
+	if t == nil {
+		return "null"
 	}
 	switch k := t.Kind(); {
 	case t == numberType || k == reflect.Float32 || k == reflect.Float64:
@@ -141,7 +187,7 @@ func (p *plan) expected() string {
 		return "string"
 	case k == reflect.Bool:
 		return "boolean"
-	case isSigned(k) || isUnsigned(k):
+	case isInteger(k):
 		return "integer"
 	case k == reflect.Slice && t.Elem().Kind() == reflect.Uint8:
 		return "string"

@@ -143,15 +143,29 @@ func (o Options) Validate(data []byte) error {
 
 // Unmarshal is like the function [Unmarshal], with the settings of o.
 func (o Options) Unmarshal(data []byte, v any) error {
-	target := reflect.ValueOf(v)
-	if target.Kind() != reflect.Pointer || target.IsNil() {
-		return fmt.Errorf("strictjson: cannot decode into %T: need a pointer that is not nil", v)
+	p, target, err := targetOf(v)
+	if err != nil {
+		return err
 	}
+	return o.decode(data, p, target)
+}
+
+// targetOf returns what the caller's pointer points to, with its plan.
+func targetOf(v any) (*plan, reflect.Value, error) {
+	ptr := reflect.ValueOf(v)
+	if ptr.Kind() != reflect.Pointer || ptr.IsNil() {
+		return nil, reflect.Value{}, fmt.Errorf("strictjson: cannot decode into %T: need a pointer that is not nil", v)
+	}
+	p, err := planFor(ptr.Type().Elem())
+	return p, ptr.Elem(), err
+}
+
+func (o Options) decode(data []byte, p *plan, target reflect.Value) error {
 	d := newDecoder(o)
 	defer d.release()
 	i := d.Start(data, o.limits())
 	if i >= 0 {
-		i = d.value(planFor(target.Type().Elem()), target.Elem(), i)
+		i = d.root(p, target, i)
 	}
 	switch {
 	case d.misuse != nil:

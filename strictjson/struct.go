@@ -16,7 +16,9 @@ func (d *decoder) structure(p *plan, v reflect.Value, start int) int {
 		return d.mismatch(p, start)
 	}
 	fs := p.fields
-	var few [32]bool
+	// A repeated name is found by its field being seen twice, or else in the set
+	// of unknown names.
+	var few [128]bool
 	seen := few[:]
 	if len(fs.list) > len(few) {
 		seen = make([]bool, len(fs.list))
@@ -54,11 +56,13 @@ func (d *decoder) structure(p *plan, v reflect.Value, start int) int {
 // else -1 and the name, and the offset of the value.
 func (d *decoder) lookUp(fs *fields, next, i int) (at int, name []byte, value int) {
 	// Members usually come in the order of the fields, with some left out.
+	const guesses = 4
 	rest := d.Data[i:]
-	for at = next; at < min(next+4, len(fs.list)); at++ {
-		q := fs.list[at].quoted
-		if len(q) <= len(rest) && rest[len(q)-1] == '"' && string(rest[:len(q)]) == q && d.Fits(len(q)) {
-			return at, nil, d.Colon(i + len(q))
+	for at = next; at < min(next+guesses, len(fs.list)); at++ {
+		if known := &fs.list[at].known; known.Starts(rest) {
+			if value = d.KnownName(known, i); value > 0 {
+				return at, nil, value
+			}
 		}
 	}
 	name, value = d.Name(i)
@@ -68,6 +72,7 @@ func (d *decoder) lookUp(fs *fields, next, i int) (at int, name []byte, value in
 	return -1, name, value
 }
 
+// field decodes the value at i into a field of parent.
 func (d *decoder) field(fs *fields, f *field, parent reflect.Value, i int) (end int) {
 	v := parent.Field(f.index[0])
 	if len(f.index) > 1 {
@@ -75,22 +80,36 @@ func (d *decoder) field(fs *fields, f *field, parent reflect.Value, i int) (end 
 			return scan.Failed
 		}
 	}
-	switch null := d.Data[i] == 'n'; {
-	case !null && !f.inString:
-		end = f.plan.decode(d, f.plan, v, i)
-	case !null:
+	switch {
+	case d.Data[i] == 'n':
+		end = d.nullMember(f, v, i)
+	case f.inString:
 		end = d.inString(f.plan, v, i)
-	case f.plan.holdsNull || d.opts.Null == NullReject || d.opts.Null == NullZero && !f.required:
-		end = d.null(f.plan, v, i)
 	default:
-		if end = d.Skip(i); f.required {
-			d.report(i, packspec.Problem{Code: ErrMissing, Expected: f.plan.expected(), Actual: "null", Message: "the member is required, and cannot be null"})
-		}
+		end = f.plan.decode(d, f.plan, v, i)
 	}
-	if fs.extra != nil && end >= 0 && (d.respelled == i || (f.omitEmpty || f.omitZero) && f.omitted(v)) {
+	if fs.extra == nil || end < 0 {
+		return end
+	}
+	if wouldBeLost := d.respelled == i || f.omits() && f.omitted(v); wouldBeLost {
 		return d.keepExtra(fs, parent, f.name, i, end)
 	}
 	return end
+}
+
+// nullMember decodes null for a struct's member, where it can count as absence.
+func (d *decoder) nullMember(f *field, v reflect.Value, i int) int {
+	absent := d.opts.Null == NullAbsent || d.opts.Null == NullZero && f.required
+	if !absent || f.plan.holdsNull {
+		return d.null(f.plan, v, i)
+	}
+	if f.required {
+		d.report(i, packspec.Problem{
+			Code: ErrMissing, Expected: f.plan.expected(), Actual: "null",
+			Message: "the member is required, and cannot be null",
+		})
+	}
+	return d.Skip(i)
 }
 
 // embedded returns a field of an embedded struct, making the structs on the way.
@@ -111,6 +130,7 @@ func (d *decoder) embedded(v reflect.Value, index []int) reflect.Value {
 	return v
 }
 
+// unknown handles a member that has no field, given the offsets of its name and value.
 func (d *decoder) unknown(fs *fields, v reflect.Value, name []byte, i, value int) int {
 	if !d.opts.RejectUnknown && fs.extra == nil {
 		return d.Skip(value)
@@ -135,6 +155,7 @@ func (d *decoder) unknown(fs *fields, v reflect.Value, name []byte, i, value int
 	return d.keepExtra(fs, v, key, value, end)
 }
 
+// keepExtra copies the text from i to end into the Extra of the struct v.
 func (d *decoder) keepExtra(fs *fields, v reflect.Value, name string, i, end int) int {
 	if v = d.embedded(v, fs.extra); !v.IsValid() {
 		return scan.Failed
@@ -151,7 +172,7 @@ func (d *decoder) missing(object int, f *field) {
 	if !d.full() {
 		d.report(object, packspec.Problem{
 			Code: ErrMissing, Path: packspec.Path{}.Key(f.name), Expected: f.plan.expected(), Actual: "nothing",
-			Message: "the required member " + f.quoted + " is missing",
+			Message: "the required member " + strings.TrimSuffix(f.known.Text, ":") + " is missing",
 		})
 	}
 }

@@ -276,3 +276,28 @@ func TestNothingAliasesTheInput(t *testing.T) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
+
+func TestMisspeltTagsAreWrongCalls(t *testing.T) {
+	for tag, sound := range map[reflect.StructTag]bool{
+		`json:"a" strictjson:"required"`:      true,
+		`json:"strictjson" doc:"strictjson:"`: true,
+		`strictjson:"requird"`:                false,
+		`strictjson:"Required"`:               false,
+		`strictjson:"required,omitempty"`:     false,
+		`strictjson:required`:                 false,
+		`strictjson: "required"`:              false,
+		`strictJSON:"required"`:               false,
+		`strict_json:"required"`:              false,
+		`json:"a",strictjson:"required"`:      false,
+	} {
+		// The mistake shows even where the data never reach the field.
+		inner := reflect.StructOf([]reflect.StructField{{Name: "A", Type: reflect.TypeFor[int](), Tag: tag}})
+		v := reflect.New(reflect.SliceOf(inner)).Interface()
+		_, writeErr := strictjson.Marshal(v)
+		for _, err := range []error{strictjson.Unmarshal([]byte(`[]`), v), writeErr} {
+			if sound != (err == nil) || errors.As(err, new(packspec.Problems)) || !sound && !strings.Contains(err.Error(), "field A") {
+				t.Errorf("%s: got %v", tag, err)
+			}
+		}
+	}
+}

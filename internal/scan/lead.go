@@ -1,74 +1,131 @@
 package scan
 
-// A lead is the text that follows a value in an object: a comma, a name and a
-// colon with their white space, or else white space and the closing brace. The
-// objects of a document mostly repeat one another's names and layout, so a lead
-// that was scanned once is next only compared.
+import "encoding/binary"
+
+// The objects of a document mostly repeat one another's names and layout, and
+// comparing text is much quicker than scanning it. So [Scanner.Skip] remembers
+// the leads that it has scanned.
+//
+// A lead is the text between two values of an object: a comma, a name and a
+// colon with their white space. The first of an object has no comma, and the
+// last is white space and the closing brace.
+//
+// Leads form a tree, in which each path from a root spells the start of an
+// object that was scanned and found sound. An object that follows such a path
+// is therefore sound as far as it follows it, apart from its values: in
+// particular it repeats no name, and no set of names need be kept for it.
 type lead struct {
-	start      uint64 // where it was scanned, from leads.origin
-	head, tail uint64 // its first and last eight bytes
-	hash       uint64 // of the name
-	size       uint8
-	name       uint8 // where in the lead the name starts
-	closes     bool
+	head        prefix
+	start, size int // where it was scanned
+	closes      bool
+	key         key // its name, unless it closes
+
+	parent  *lead // the lead before it in the object; nil for a root
+	child   *lead // the lead that followed it most recently
+	sibling *lead // the next most recent to follow its parent
 }
 
-// maxLead is the length of the longest lead that is remembered.
-const maxLead = 255
+// These bound the work and memory that any document can cause.
+const (
+	maxLeads    = 2048 // in one document
+	maxLeadSize = 256
+	maxSiblings = 12 // that are tried at one place
+)
 
-// A guess holds the latest leads seen in one situation, newest first. There are
-// several because members may be optional.
-type guess [3]lead
-
-// leads holds the guesses at what comes next in an object.
+// leads is the tree of one document.
 type leads struct {
-	first [16]guess  // at the start of an object, by depth; these have no comma
-	after [256]guess // after a member, by the hash of its name
-
-	// origin moves past each document, so that nothing carries over to the next.
-	origin, end uint64
-	limit       int // the members of an object that may be passed by a guess
+	roots [16]lead // by depth, since objects at one depth share their indentation
+	store []lead   // the latest block from which leads were taken
+	count int
 }
 
-func (t *leads) reset(size, maxMembers int) {
-	t.origin = t.end + 1
-	t.end, t.limit = t.origin+uint64(size), min(fewNames, maxMembers)
-}
-
-// learn adds l, which was scanned from start to end, to g.
-func (t *leads) learn(g *guess, l lead, data []byte, start, end int) {
-	if size := end - start; size <= maxLead {
-		l.start, l.size = t.origin+uint64(start), uint8(size)
-		if size >= 8 {
-			l.head, l.tail = word(data, start), word(data, end-8)
+// forget empties the tree, so that nothing carries over to the next document.
+func (t *leads) forget() {
+	if t.count > 0 {
+		for i := range t.roots {
+			t.roots[i].child = nil
 		}
-		g[2], g[1], g[0] = g[1], g[0], l
+		t.store, t.count = t.store[:0], 0
 	}
 }
 
-// match returns the lead of g that stands at i, or nil. After one that does not
-// close its object, a value follows at once. Most leads have 8 to 24 bytes, and
-// are compared without a call.
-func (t *leads) match(g *guess, data []byte, i int) *lead {
+// learn adds the lead from start to end below parent. It returns nil if parent
+// is nil or the lead is not worth keeping.
+func (t *leads) learn(parent *lead, data []byte, start, end int) *lead {
+	if parent == nil || t.count == maxLeads || end-start > maxLeadSize || len(data)-start <= prefixSize {
+		return nil
+	}
+	if len(t.store) == cap(t.store) {
+		t.store = make([]lead, 0, max(16, 2*cap(t.store)))
+	}
+	t.store, t.count = t.store[:len(t.store)+1], t.count+1
+	l := &t.store[len(t.store)-1]
+	l.head.set(data[start:], end-start)
+	l.start, l.size, l.closes = start, end-start, false
+	l.parent, l.child, l.sibling = parent, nil, parent.child
+	parent.child = l
+	return l
+}
+
+// follow returns the child of parent that stands at i, or nil. Unless it closes
+// the object, a value starts right after it.
+func (parent *lead) follow(data []byte, i int) *lead {
 	rest := data[i:]
-	for n := range g {
-		l := &g[n]
-		if l.start < t.origin {
-			break
-		}
-		size, from := int(l.size), int(l.start-t.origin)
-		switch {
-		case size >= len(rest) || rest[size] <= ' ' && !l.closes:
-		case size >= 8 && (word(rest, size-8) != l.tail || word(rest, 0) != l.head):
-		case size >= 8 && size <= 16:
-			return l
-		case size >= 8 && size <= 24:
-			if word(rest, 8) == word(data, from+8) {
-				return l
+	if len(rest) <= prefixSize {
+		return nil
+	}
+	var before *lead
+	for l, tries := parent.child, maxSiblings; l != nil && tries > 0; l, tries = l.sibling, tries-1 {
+		if l.head.starts(rest) && l.size < len(rest) && (rest[l.size] > ' ' || l.closes) && l.sameEnd(data, rest) {
+			if before != nil { // it is tried first next time
+				before.sibling, l.sibling, parent.child = l.sibling, parent.child, l
 			}
-		case string(rest[:size]) == string(data[from:from+size]):
 			return l
 		}
+		before = l
 	}
 	return nil
 }
+
+// sameEnd reports whether text agrees with the part of l past its head.
+func (l *lead) sameEnd(data, text []byte) bool {
+	for end := l.size; end > prefixSize; end -= 8 {
+		if word(text, end-8) != word(data, l.start+end-8) {
+			return false
+		}
+	}
+	return true
+}
+
+// recallNames adds the names on the path to l to a new set, and counts them.
+func (s *Scanner) recallNames(names *Names, l *lead) (n int) {
+	for ; l.parent != nil; l = l.parent {
+		s.keys = append(s.keys, l.key)
+		names.note(l.key.hash)
+		n++
+	}
+	return n
+}
+
+// A prefix is the first bytes of a text, in a form that is compared without a
+// call or a branch.
+type prefix struct{ words, masks [prefixSize / 8]uint64 }
+
+const prefixSize = 32
+
+// set takes the first n bytes of text, which must have prefixSize or more.
+func (p *prefix) set(text []byte, n int) {
+	for i := range p.words {
+		unused := 8 - min(max(n-8*i, 0), 8)
+		p.masks[i] = ^uint64(0) >> (8 * unused)
+		p.words[i] = word(text, 8*i) & p.masks[i]
+	}
+}
+
+// starts reports whether text, which must have prefixSize bytes or more, starts with p.
+func (p *prefix) starts(text []byte) bool {
+	return (le.Uint64(text)&p.masks[0]^p.words[0])|(le.Uint64(text[8:])&p.masks[1]^p.words[1])|
+		(le.Uint64(text[16:])&p.masks[2]^p.words[2])|(le.Uint64(text[24:])&p.masks[3]^p.words[3]) == 0
+}
+
+var le = binary.LittleEndian

@@ -7,16 +7,16 @@ import (
 
 // Names is the set of member names seen so far in one object.
 //
-// A small object needs only a 64-bit filter and, when that is hit, a short
+// A small object needs only a filter of 256 bits and, when that is hit, a short
 // search. Past fewNames the set moves to a hash table with a random seed, so
 // that no choice of names makes it slow.
 type Names struct {
-	base   int    // where the object's keys start in Scanner.keys
-	filter uint64 // one bit for each name
+	base   int       // where the object's keys start in Scanner.keys
+	filter [4]uint64 // one bit for each name
 	hashed bool
 }
 
-const fewNames = 32
+const fewNames = 64
 
 // A key stands for a member name without holding a pointer into the document.
 type key struct {
@@ -43,7 +43,7 @@ func (s *Scanner) Unique(n *Names, name []byte, offset int) bool {
 		return s.uniqueAmongMany(n, name, offset)
 	}
 	h := sample(name)
-	if !s.surelyNew(n, h) {
+	if n.note(h) {
 		for _, k := range s.keys[n.base:] {
 			if k.hash == h && s.repeats(k, name, offset) {
 				return false
@@ -54,19 +54,12 @@ func (s *Scanner) Unique(n *Names, name []byte, offset int) bool {
 	return true
 }
 
-// surelyNew reports whether no name in a small set has the hash h, and notes h
-// in the filter.
-func (s *Scanner) surelyNew(n *Names, h uint64) bool {
-	bit := uint64(1) << (h >> 58)
-	if n.filter&bit != 0 {
-		for _, k := range s.keys[n.base:] {
-			if k.hash == h {
-				return false
-			}
-		}
-	}
-	n.filter |= bit
-	return true
+// note sets the filter's bit for the hash h, and reports whether it was set before.
+func (n *Names) note(h uint64) bool {
+	bits, bit := &n.filter[h>>62], uint64(1)<<(h>>56%64)
+	before := *bits
+	*bits |= bit
+	return before&bit != 0
 }
 
 // sample is a quick hash of a name's length and ends.

@@ -5,11 +5,6 @@
 // column and explanation are worked out afterwards, by [Scanner.Err].
 package scan
 
-import (
-	"encoding/binary"
-	"math/bits"
-)
-
 // Failed is the offset returned after a fault.
 const Failed = -1
 
@@ -48,17 +43,14 @@ type Scanner struct {
 	keys       []key      // the names of all open objects
 	tables     [][]uint32 // hash tables for the open objects with many names
 	openTables int
-	leads      *leads
+	leads      leads
 }
 
 // Start begins a document and returns the offset of its value.
 func (s *Scanner) Start(data []byte, l Limits) int {
 	s.Data, s.limits = data, l.Resolve()
 	s.depth, s.fault, s.keys, s.openTables = 0, fault{}, s.keys[:0], 0
-	if s.leads == nil {
-		s.leads = new(leads)
-	}
-	s.leads.reset(len(data), s.limits.Members)
+	s.leads.forget()
 	if len(data) > s.limits.Size {
 		return s.fail(tooLarge, 0)
 	}
@@ -187,17 +179,10 @@ func spaceRun(data []byte, i int) int {
 		// Indentation is passed a word at a time.
 		for i++; i+8 <= len(data); i += 8 {
 			if w := word(data, i) ^ ' '*ones; w != 0 {
-				i += bits.TrailingZeros64(w) >> 3
+				i += firstFlag(w)
 				break
 			}
 		}
 	}
 	return i
 }
-
-const (
-	ones  = 0x0101010101010101
-	highs = 0x8080808080808080
-)
-
-func word(data []byte, i int) uint64 { return binary.LittleEndian.Uint64(data[i : i+8]) }

@@ -35,62 +35,70 @@ func (s *Scanner) skipArray(i int) int {
 	return i
 }
 
+// skipObject passes as much of an object as repeats an earlier one; see lead.go.
 func (s *Scanner) skipObject(i int) int {
-	names := s.OpenNames()
-	i, more := s.Open(i)
-	if !more {
-		return i
+	at := &s.leads.roots[uint(s.depth)%uint(len(s.leads.roots))]
+	if s.depth >= s.limits.Depth {
+		return s.fail(tooDeep, i)
 	}
-	t := s.leads
-	g := &t.first[s.depth%len(t.first)]
-	for n := 0; ; n++ {
+	s.depth++
+	for {
 		data := s.Data
-		var l *lead
-		if n < t.limit {
-			l = t.match(g, data, i)
+		next := at.follow(data, i)
+		if next == nil {
+			return s.skipMembers(at, i)
 		}
-		if l != nil && l.closes {
-			i += int(l.size)
+		value := i + next.size
+		if next.closes {
 			s.depth--
-			break
+			return value
 		}
-		if l != nil && s.surelyNew(&names, l.hash) {
-			s.keys = append(s.keys, key{l.hash, i + int(l.name)})
-			i, g = i+int(l.size), &t.after[l.hash>>56]
-		} else {
-			start := i
-			if n > 0 {
-				if i, more = s.NextMember(i, n); !more {
-					if i >= 0 && n < t.limit {
-						t.learn(g, lead{closes: true}, data, start, i)
-					}
-					break
-				}
-			}
-			name, value := s.Name(i)
-			if value < 0 || !s.Unique(&names, name, i) {
-				return Failed
-			}
-			if n < t.limit {
-				hash := s.keys[len(s.keys)-1].hash
-				t.learn(g, lead{hash: hash, name: uint8(i - start)}, data, start, value)
-				g = &t.after[hash>>56]
-			}
-			i = value
-		}
-
-		// A plain string, the commonest value, is passed without a call.
-		if data[i] != '"' {
-			i = s.Skip(i)
-		} else if end := plainWords(data, i+1); end < len(data) && data[end] == '"' && end-i <= s.limits.String {
+		// A short string, the commonest value, is passed without a call.
+		if data[value] != '"' {
+			i = s.Skip(value)
+		} else if end := shortRun(data, value+1); end < len(data) && data[end] == '"' && s.Fits(end-value) {
 			i = end + 1
 		} else {
-			i = s.skipString(i, end)
+			i = s.skipString(value, end)
+		}
+		if at = next; i < 0 {
+			return Failed
+		}
+	}
+}
+
+// skipMembers scans the rest of an object whose leads were known up to at, and
+// learns the others. The next lead starts at i.
+func (s *Scanner) skipMembers(at *lead, i int) int {
+	names := s.OpenNames()
+	for n := s.recallNames(&names, at); ; n++ {
+		start, more := i, false
+		if n == 0 {
+			s.depth--
+			i, more = s.Open(i)
+		} else {
+			i, more = s.NextMember(i, n)
 		}
 		if i < 0 {
 			return Failed
 		}
+		if !more {
+			if l := s.leads.learn(at, s.Data, start, i); l != nil {
+				l.closes = true
+			}
+			s.CloseNames(&names)
+			return i
+		}
+		name, value := s.Name(i)
+		if value < 0 || !s.Unique(&names, name, i) {
+			return Failed
+		}
+		if names.hashed { // the keys have changed their kind of hash
+			at = nil
+		}
+		if at = s.leads.learn(at, s.Data, start, value); at != nil {
+			at.key = s.keys[len(s.keys)-1]
+		}
+		i = s.Skip(value)
 	}
-	s.CloseNames(&names)
-	return i
 }

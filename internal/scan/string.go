@@ -1,161 +1,121 @@
 package scan
 
 import (
-	"math/bits"
 	"unicode/utf16"
 	"unicode/utf8"
 )
 
-// special flags the bytes of w that end a run of plain ASCII in a string: a
-// quote, a backslash, a control character or a byte of 0x80 and up. Only the
-// lowest flag is exact. Flipping bit 1 moves the quote next to the control
-// characters, so that one subtraction finds both.
-func special(w uint64) uint64 {
-	return (((w ^ 0x02*ones) - 0x21*ones) | ((w ^ '\\'*ones) - ones)) & highs
-}
-
-// PlainRun returns the first offset from i on that holds a quote, a backslash,
-// a control character or a byte that is not ASCII.
-func PlainRun(data []byte, i int) int {
-	for i = plainWords(data, i); i < len(data) && special(uint64(data[i]))&0x80 == 0; i++ {
-	}
-	return i
-}
-
-// plainWords is PlainRun, except that it may stop early in the last seven bytes
-// of data. It is small enough to be inlined.
-func plainWords(data []byte, i int) int {
-	for ; i+8 <= len(data); i += 8 {
-		if m := special(word(data, i)); m != 0 {
-			return i + bits.TrailingZeros64(m)>>3
-		}
-	}
-	return i
-}
-
 // Text reads the string at i. Its text is valid until the next call.
 func (s *Scanner) Text(i int) (text []byte, end int) { return s.unquote(i, &s.text) }
 
-// Plain is a shortcut for a string at i that is ASCII without escapes, and within
-// the limit. It returns the offset after the string, or 0 if it cannot vouch for it.
-func (s *Scanner) Plain(i int) int {
-	j := plainWords(s.Data, i+1)
-	if j < len(s.Data) && s.Data[j] == '"' && j-i-1 <= s.limits.String {
-		return j + 1
+// Fits reports whether a string of n bytes is within the limit.
+func (s *Scanner) Fits(n int) bool { return n <= s.limits.String }
+
+// unquote reads the string at quote. The text is a part of the document unless
+// the string has escapes, in which case it is built in buf.
+func (s *Scanner) unquote(quote int, buf *[]byte) (text []byte, end int) {
+	data, from := s.Data, quote+1
+	i := shortRun(data, from)
+	if i == len(data) || data[i] != '"' {
+		i = run(data, i)
 	}
-	return 0
+	if i == len(data) || data[i] != '"' {
+		return s.unescape(quote, i, buf)
+	}
+	if !s.Fits(i - from) {
+		return nil, s.fail(tooLong, quote)
+	}
+	return data[from:i], i + 1
 }
 
-// unquote returns a part of the document unless the string has escapes, in
-// which case it builds the text in buf.
-func (s *Scanner) unquote(quote int, buf *[]byte) (text []byte, end int) {
-	data := s.Data
-	from := quote + 1 // the start of what is not yet in text
-	for i := from; ; {
-		if i = plainWords(data, i); i == len(data) {
-			return nil, s.fail(openString, quote)
+// unescape is unquote for a string whose first run ends at i, but not in a quote.
+func (s *Scanner) unescape(quote, i int, buf *[]byte) (text []byte, end int) {
+	data, text := s.Data, (*buf)[:0]
+	for from := quote + 1; ; from, i = i, run(data, i) {
+		text = append(Room(text, i-from), data[from:i]...)
+		if i == len(data) || data[i] != '\\' {
+			break
 		}
-		switch data[i] {
-		case '"':
-			if from == quote+1 {
-				text = data[from:i]
-			} else {
-				text = append(text, data[from:i]...)
-				*buf = text
-			}
-			if len(text) > s.limits.String {
-				return nil, s.fail(tooLong, quote)
-			}
-			return text, i + 1
-		case '\\':
-			if from == quote+1 {
-				text = (*buf)[:0]
-			}
-			text = append(Room(text, i-from+utf8.UTFMax), data[from:i]...)
+		for i < len(data) && data[i] == '\\' {
+			text = Room(text, utf8.UTFMax)
 			if i+1 < len(data) && unescaped[data[i+1]] != 0 {
 				text, i = append(text, unescaped[data[i+1]]), i+2
-			} else {
-				var r rune
-				if r, i = s.unicodeEscape(i); i < 0 {
+				continue
+			}
+			switch r := codeUnit(data, i); {
+			case r < 0 || utf16.IsSurrogate(r):
+				if r, i = s.surrogatePair(i); i < 0 {
 					return nil, Failed
 				}
 				text = utf8.AppendRune(text, r)
-			}
-			from = i
-		default:
-			if i = s.characters(i); i < 0 {
-				return nil, Failed
+			case r >= 0x800: // AppendRune would make a call for these
+				text, i = append(text, 0xE0|byte(r>>12), 0x80|byte(r>>6)&0x3F, 0x80|byte(r)&0x3F), i+6
+			default:
+				text, i = utf8.AppendRune(text, r), i+6
 			}
 		}
 	}
+	*buf = text
+	if end = s.closeString(quote, i); end >= 0 && !s.Fits(len(text)) {
+		return nil, s.fail(tooLong, quote)
+	}
+	return text, end
 }
 
-// skipString checks the string at quote, going on from i.
+// skipString checks the string at quote, which is sound up to i.
 func (s *Scanner) skipString(quote, i int) int {
 	data := s.Data
-	for i >= 0 {
-		if i = plainWords(data, i); i == len(data) {
-			return s.fail(openString, quote)
-		}
-		switch data[i] {
-		case '"':
-			if i-quote-1 > s.limits.String { // unescaping may yet bring it under the limit
-				_, end := s.Text(quote)
-				return end
-			}
-			return i + 1
-		case '\\':
+	for i = run(data, i); i < len(data) && data[i] == '\\'; i = run(data, i) {
+		for i < len(data) && data[i] == '\\' {
 			if i+1 < len(data) && unescaped[data[i+1]] != 0 {
 				i += 2
-			} else {
-				_, i = s.unicodeEscape(i)
+			} else if r := codeUnit(data, i); r >= 0 && !utf16.IsSurrogate(r) {
+				i += 6
+			} else if _, i = s.surrogatePair(i); i < 0 {
+				return Failed
 			}
-		default:
-			i = s.characters(i)
 		}
 	}
-	return Failed
+	end := s.closeString(quote, i)
+	if end >= 0 && !s.Fits(i-quote-1) {
+		_, end = s.Text(quote) // unescaping may yet bring it under the limit
+	}
+	return end
 }
 
-// characters passes one ASCII character of a string, or a run of others.
-func (s *Scanner) characters(i int) int {
-	data := s.Data
-	if data[i] < ' ' {
-		return s.fail(control, i)
-	} else if data[i] < utf8.RuneSelf {
+// closeString passes the closing quote at i, where a run ended without an
+// escape, or else fails because of what stands there.
+func (s *Scanner) closeString(quote, i int) int {
+	switch {
+	case i == len(s.Data):
+		return s.fail(openString, quote)
+	case s.Data[i] == '"':
 		return i + 1
+	case s.Data[i] < ' ':
+		return s.fail(control, i)
 	}
-	for i < len(data) && data[i] >= utf8.RuneSelf {
-		if c := data[i]; c-0xC2 < 0xE0-0xC2 && i+1 < len(data) && data[i+1]&0xC0 == 0x80 {
-			i += 2
-			continue
-		}
-		_, n := utf8.DecodeRune(data[i:])
-		if n == 1 {
-			return s.fail(badUTF8, i)
-		}
-		i += n
-	}
-	return i
+	return s.fail(badUTF8, i)
 }
 
+// unescaped maps the letter of each two-byte escape to what it stands for.
 var unescaped = [256]byte{'"': '"', '\\': '\\', '/': '/', 'b': '\b', 'f': '\f', 'n': '\n', 'r': '\r', 't': '\t'}
 
-// unicodeEscape reads the \uXXXX at i, or the two that make a surrogate pair.
-func (s *Scanner) unicodeEscape(i int) (r rune, end int) {
+// surrogatePair reads the escape at i, which is no character by itself, as the
+// first of two that make one.
+func (s *Scanner) surrogatePair(i int) (r rune, end int) {
 	data := s.Data
 	if r = codeUnit(data, i); r < 0 {
 		return 0, s.fail(badEscape, i)
 	}
-	if !utf16.IsSurrogate(r) {
-		return r, i + 6
+	if i+6 < len(data) && data[i+6] == '\\' {
+		if r = utf16.DecodeRune(r, codeUnit(data, i+6)); r != utf8.RuneError {
+			return r, i + 12
+		}
 	}
-	if r = utf16.DecodeRune(r, codeUnit(data, i+6)); r == utf8.RuneError {
-		return 0, s.fail(loneSurrogate, i)
-	}
-	return r, i + 12
+	return 0, s.fail(loneSurrogate, i)
 }
 
+// hexValue holds -1 for a byte that is no hex digit.
 var hexValue = func() (table [256]int8) {
 	for c := range table {
 		table[c] = -1
@@ -166,43 +126,11 @@ var hexValue = func() (table [256]int8) {
 	return table
 }()
 
-// codeUnit returns the value of the \uXXXX escape at i, or a negative number.
+// codeUnit returns the value of the escape whose backslash is at i, or a
+// negative number if it is not of the form \uXXXX.
 func codeUnit(data []byte, i int) rune {
-	if i+6 > len(data) {
-		return -1
+	if e := data[i:]; len(e) >= 6 && e[1] == 'u' {
+		return rune(hexValue[e[2]])<<12 | rune(hexValue[e[3]])<<8 | rune(hexValue[e[4]])<<4 | rune(hexValue[e[5]])
 	}
-	e := data[i : i+6]
-	if e[0] != '\\' || e[1] != 'u' {
-		return -1
-	}
-	return rune(hexValue[e[2]])<<12 | rune(hexValue[e[3]])<<8 | rune(hexValue[e[4]])<<4 | rune(hexValue[e[5]])
+	return -1
 }
-
-// AppendQuoted appends text, which must be UTF-8, as a JSON string with the
-// fewest escapes: only quotes, backslashes and control characters.
-func AppendQuoted(dst, text []byte) []byte {
-	dst = append(dst, '"')
-	from := 0
-	for i := PlainRun(text, 0); i < len(text); i = PlainRun(text, i) {
-		c := text[i]
-		if c >= utf8.RuneSelf {
-			for i++; i < len(text) && text[i] >= utf8.RuneSelf; i++ {
-			}
-			continue
-		}
-		dst = append(dst, text[from:i]...)
-		if short := shortEscape[c]; short != 0 {
-			dst = append(dst, '\\', short)
-		} else {
-			dst = append(dst, '\\', 'u', '0', '0', '0'+c>>4, "0123456789abcdef"[c&15])
-		}
-		i++
-		from = i
-	}
-	return append(append(dst, text[from:]...), '"')
-}
-
-var shortEscape = [utf8.RuneSelf]byte{'"': '"', '\\': '\\', '\b': 'b', '\f': 'f', '\n': 'n', '\r': 'r', '\t': 't'}
-
-// Fits reports whether a string of n bytes is within the limit.
-func (s *Scanner) Fits(n int) bool { return n <= s.limits.String }
