@@ -14,7 +14,7 @@ import (
 var graphemeJoiner = []byte(norm.GraphemeJoiner)
 
 // nfc returns text in Normalization Form C, using buf if it must change.
-func nfc(text []byte, buf *[]byte) (_ []byte, inBuf bool) {
+func nfc(text []byte, buf *[]byte) (_ []byte, changed bool) {
 	if scan.ASCIIRun(text, 0) == len(text) || norm.NFC.QuickSpan(text) == len(text) {
 		return text, false
 	}
@@ -22,7 +22,7 @@ func nfc(text []byte, buf *[]byte) (_ []byte, inBuf bool) {
 	if bytes.Count(*buf, graphemeJoiner) != bytes.Count(text, graphemeJoiner) {
 		*buf = appendUnboundedNFC((*buf)[:0], text)
 	}
-	return *buf, true
+	return *buf, !bytes.Equal(*buf, text)
 }
 
 // appendUnboundedNFC is for text with a run of more than 30 combining marks.

@@ -28,6 +28,7 @@ func (w *writer) number(i int) int {
 		return end
 	}
 	f, ok := scan.Float(text, 64)
+	start := len(w.out)
 	switch {
 	case !ok:
 		return w.fail(i, packspec.Problem{
@@ -40,6 +41,30 @@ func (w *writer) number(i int) int {
 		w.out = append(w.out, '0')
 	default:
 		w.out = scan.AppendFloat(w.out, f, 64)
+	}
+	if written := w.out[start:]; (w.exact || w.warns()) && !bytes.Equal(text, written) {
+		return w.respelled(i, end, written)
+	}
+	return end
+}
+
+// respelled judges the number from i to end, which was written in another way.
+//
+// The two are compared as decimals. It is not enough that a float64 holds the
+// number: it holds 2^60, for which JCS writes 1152921504606847000.
+func (w *writer) respelled(i, end int, written []byte) int {
+	digits, exp := scan.Decimal(w.Data[i:end])
+	newDigits, newExp := scan.Decimal(written)
+	switch {
+	case bytes.Equal(digits, newDigits) && (exp == newExp || len(digits) == 0):
+	case w.exact && exp >= 0 && !bytes.ContainsAny(w.Data[i:end], "eE"):
+		found := report.Clip(string(w.Data[i:end]))
+		return w.fail(i, packspec.Problem{
+			Code: ErrNumber, Expected: "an integer that the form keeps", Actual: found,
+			Message: "the integer " + found + " would be rounded to " + string(written) + "; write it as a string",
+		})
+	default:
+		w.changed(i, "the number was rounded to "+string(written))
 	}
 	return end
 }

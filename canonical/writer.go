@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/scan"
 )
 
@@ -11,8 +12,10 @@ import (
 // read, and put right when their object ends; see order.go.
 type writer struct {
 	scan.Scanner
-	form form
-	out  []byte
+	form  form
+	exact bool // an integer must not be rounded
+	warn  bool // changes are noted
+	out   []byte
 
 	members []member // of the open objects
 	keys    []byte   // their sort keys
@@ -20,8 +23,14 @@ type writer struct {
 	spans   []span   // the members of those objects
 	scratch []byte
 
-	problem   packspec.Problem // a fault that is not the scanner's
-	problemAt int
+	notes []note // the warnings so far, or the one error if it is not the scanner's
+}
+
+// A note is a problem whose place is so far only an offset. Its Path goes on
+// from the value there.
+type note struct {
+	packspec.Problem
+	offset int
 }
 
 var writers = sync.Pool{New: func() any { return new(writer) }}
@@ -35,21 +44,47 @@ func newWriter(f form) *writer {
 
 func (w *writer) release() {
 	w.Release()
-	w.problem = packspec.Problem{}
+	w.notes = nil
 	if cap(w.out) <= 4<<20 {
 		writers.Put(w)
 	}
 }
 
 func (w *writer) fail(offset int, p packspec.Problem) int {
-	w.problem, w.problemAt = p, offset
+	w.notes = []note{{p, offset}}
 	return scan.Failed
+}
+
+// warns reports whether a further change would be listed.
+func (w *writer) warns() bool { return w.warn && len(w.notes) <= packspec.MaxProblems }
+
+// changed notes that the value at offset does not mean in the form what it did.
+func (w *writer) changed(offset int, message string) {
+	if w.warns() {
+		p := packspec.Problem{Severity: packspec.SeverityWarning, Code: ErrChanged, Message: message}
+		w.notes = append(w.notes, note{p, offset})
+	}
+}
+
+// problems places the notes.
+func (w *writer) problems() packspec.Problems {
+	var list report.List
+	c := scan.Cursor{Data: w.Data}
+	for _, n := range w.notes {
+		n.Path = append(c.Path(n.offset), n.Path...)
+		n.Line, n.Column = c.Position(n.offset)
+		list.Add(n.Problem)
+	}
+	return list.Problems()
 }
 
 func (w *writer) value(i int) int {
 	switch w.Data[i] {
 	case '"':
-		_, end := w.string(i)
+		_, end, normalised := w.string(i)
+		if normalised {
+			w.changed(i, "the text was normalised to NFC")
+		}
 		return end
 	case '{':
 		return w.object(i)
@@ -67,22 +102,20 @@ func (w *writer) value(i int) int {
 
 // string writes the string at i. It returns its text as the form has it, valid
 // until the next call.
-func (w *writer) string(i int) (text []byte, end int) {
+func (w *writer) string(i int) (text []byte, end int, normalised bool) {
 	if text, end = w.Text(i); end < 0 {
-		return nil, end
+		return nil, end, false
 	}
 	asWritten := len(text) == end-i-2 // an escape is longer than what it stands for
 	if w.form == formPSPF {
-		var changed bool
-		text, changed = nfc(text, &w.scratch)
-		asWritten = asWritten && !changed
+		text, normalised = nfc(text, &w.scratch)
 	}
-	if asWritten {
+	if asWritten && !normalised {
 		w.out = append(w.out, w.Data[i:end]...)
 	} else {
 		w.out = scan.AppendQuoted(w.out, text)
 	}
-	return text, end
+	return text, end, normalised
 }
 
 func (w *writer) array(i int) int {
@@ -106,13 +139,16 @@ func (w *writer) object(i int) int {
 			return scan.Failed
 		}
 		start := len(w.out)
-		name, end := w.string(i)
+		name, end, normalised := w.string(i)
 		if end < 0 {
 			return scan.Failed
 		}
 		m := w.newMember(name, i)
 		if i = w.Colon(end); i < 0 {
 			return scan.Failed
+		}
+		if normalised {
+			w.changed(i, "the name was normalised to NFC")
 		}
 		w.out = append(w.out, ':')
 		i = w.value(i)
