@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -29,7 +30,9 @@ func Unmarshal(data []byte, v any) error { return Options{}.Unmarshal(data, v) }
 func UnmarshalRead(r io.Reader, v any) error { return Options{}.UnmarshalRead(r, v) }
 
 // Marshal returns v as compact JSON. It refuses the types that [Unmarshal]
-// refuses, and a result that [Validate] would.
+// refuses, and a result that [Validate] would. It also refuses what Unmarshal
+// could not read back for want of a value: a required member that is nil or
+// omitted, and nil in a slice or map. Give such a slice or map an empty value.
 func Marshal(v any) ([]byte, error) { return Options{}.Marshal(v) }
 
 func (o Options) profile() strictjson.Options {
@@ -67,7 +70,33 @@ func (o Options) Marshal(v any) ([]byte, error) {
 	if err := o.Validate(data); err != nil {
 		return nil, err
 	}
+	if err := o.checkPresence(data, reflect.TypeOf(v)); err != nil {
+		return nil, err
+	}
 	return data, nil
+}
+
+// checkPresence reads data back into a new value of type t, and reports where
+// it lacks a value. Other faults do not count, since a type need not be able to
+// read what its own method writes.
+func (o Options) checkPresence(data []byte, t reflect.Type) error {
+	if t == nil {
+		return nil
+	}
+	var list report.List
+	for _, p := range report.Of(o.profile().Unmarshal(data, reflect.New(t).Interface())) {
+		switch {
+		case p.Code != strictjson.ErrMissing && p.Code != strictjson.ErrType:
+			continue
+		case p.Actual == "null":
+			p.Message = "the value is nil, and null is not allowed here; give it a value, even an empty one"
+		case p.Code == strictjson.ErrType:
+			continue
+		}
+		p.Line, p.Column = 0, 0 // the caller never saw that text
+		list.Add(p)
+	}
+	return list.Err()
 }
 
 // checkType refuses a Go type through which a breach of the profile could pass

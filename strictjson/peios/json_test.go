@@ -113,6 +113,32 @@ func TestTypesOutsideTheProfile(t *testing.T) {
 	}
 }
 
+func TestMarshalWritesOnlyWhatIsReadBack(t *testing.T) {
+	type manifest struct {
+		Needs    []string            `json:"needs" strictjson:"required"`
+		Name     string              `json:"name,omitempty" strictjson:"required"`
+		Optional []*record           `json:"optional"`
+		ByName   map[string][]string `json:"by_name"`
+	}
+	none := []string{}
+	for want, v := range map[string]any{
+		"":                          manifest{Needs: none, Name: "a"},
+		"json-missing-member needs": &manifest{Name: "a"},
+		"json-missing-member name":  manifest{Needs: none},
+		"json-type optional[0]":     manifest{Needs: none, Name: "a", Optional: []*record{nil}},
+		"json-type by_name.k":       manifest{Needs: none, Name: "a", ByName: map[string][]string{"k": nil}},
+		"json-type":                 []string(nil),
+	} {
+		data, err := peios.Marshal(v)
+		if err == nil {
+			err = peios.Unmarshal(data, new(manifest))
+		}
+		if got := brief(err); got != want || (data == nil) != (want != "") {
+			t.Errorf("%+v: got %s, %q; want %q", v, data, got, want)
+		}
+	}
+}
+
 func TestMarshal(t *testing.T) {
 	const want = `{"name":"<a>","size_installed":18446744073709551615}`
 	if data, err := peios.Marshal(record{"<a>", math.MaxUint64}); err != nil || string(data) != want {
