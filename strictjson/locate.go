@@ -1,6 +1,10 @@
 package strictjson
 
 import (
+	"cmp"
+	"slices"
+	"sort"
+
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/scan"
@@ -13,40 +17,44 @@ import (
 // It lets rules be written against Go values: they yield paths, and the
 // positions are found in one pass, only if something failed.
 func Locate(data []byte, problems packspec.Problems) {
-	var l locator
-	root := new(place)
+	var sought []*packspec.Problem
 	for i, p := range problems {
 		if p.Line == 0 && p.Code != packspec.ErrTooManyProblems {
-			root.add(p.Path, &problems[i])
+			sought = append(sought, &problems[i])
 		}
 	}
-	if len(root.problems) > 0 {
-		l.cursor.Data = data
+	if len(sought) > 0 {
+		// In the order of their paths, the problems under any one value lie together.
+		slices.SortFunc(sought, func(a, b *packspec.Problem) int { return slices.CompareFunc(a.Path, b.Path, compareSteps) })
+		l := locator{cursor: scan.Cursor{Data: data}}
 		if i := l.Start(data, scan.Limits{Size: len(data), Depth: scan.DepthCeiling}); i >= 0 {
-			l.visit(root, i)
+			l.visit(sought, 0, i)
 		}
 	}
 	report.Sort(problems)
 }
 
-// A place is a node in the tree of the paths sought.
-type place struct {
-	below    map[packspec.Step]*place
-	problems []*packspec.Problem // at this place or below it
+// compareSteps puts members before elements.
+func compareSteps(a, b packspec.Step) int {
+	switch {
+	case a.IsIndex && b.IsIndex:
+		return cmp.Compare(a.Index, b.Index)
+	case a.IsIndex:
+		return 1
+	case b.IsIndex:
+		return -1
+	}
+	return cmp.Compare(a.Key, b.Key)
 }
 
-func (at *place) add(path packspec.Path, p *packspec.Problem) {
-	for _, step := range path {
-		at.problems = append(at.problems, p)
-		if at.below[step] == nil {
-			if at.below == nil {
-				at.below = map[packspec.Step]*place{}
-			}
-			at.below[step] = new(place)
-		}
-		at = at.below[step]
+// taking returns those of the sorted problems whose paths take step at that depth.
+func taking(sought []*packspec.Problem, depth int, step packspec.Step) []*packspec.Problem {
+	from := sort.Search(len(sought), func(n int) bool { return compareSteps(sought[n].Path[depth], step) >= 0 })
+	to := from
+	for to < len(sought) && compareSteps(sought[to].Path[depth], step) == 0 {
+		to++
 	}
-	at.problems = append(at.problems, p)
+	return sought[from:to]
 }
 
 type locator struct {
@@ -54,30 +62,36 @@ type locator struct {
 	cursor scan.Cursor
 }
 
-// visit moves the problems of a place to the value at i, and then further in.
-func (l *locator) visit(at *place, i int) int {
-	if at == nil {
+// visit moves problems to the value at i, to which the first depth steps of
+// their paths lead, and then further in.
+func (l *locator) visit(sought []*packspec.Problem, depth, i int) int {
+	if len(sought) == 0 {
 		return l.Skip(i)
 	}
 	line, column := l.cursor.Position(i)
-	for _, p := range at.problems {
+	for _, p := range sought {
 		p.Line, p.Column = line, column
 	}
+	for len(sought) > 0 && len(sought[0].Path) == depth {
+		sought = sought[1:] // it has arrived
+	}
 	opener := l.Data[i]
-	if at.below == nil || opener != '{' && opener != '[' {
+	if len(sought) == 0 || opener != '{' && opener != '[' {
 		return l.Skip(i)
 	}
 	i, more := l.Open(i)
 	for n := 0; more; n++ {
 		if opener == '[' {
-			i, more = l.NextElement(l.visit(at.below[packspec.Step{Index: n, IsIndex: true}], i), n+1)
+			below := taking(sought, depth, packspec.Step{Index: n, IsIndex: true})
+			i, more = l.NextElement(l.visit(below, depth+1, i), n+1)
 			continue
 		}
 		name, value := l.Name(i)
 		if value < 0 {
 			return scan.Failed
 		}
-		i, more = l.NextMember(l.visit(at.below[packspec.Step{Key: string(name)}], value), n+1)
+		below := taking(sought, depth, packspec.Step{Key: string(name)})
+		i, more = l.NextMember(l.visit(below, depth+1, value), n+1)
 	}
 	return i
 }

@@ -2,6 +2,7 @@ package scan
 
 import (
 	"bytes"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/packspec/packspec"
@@ -45,7 +46,7 @@ func (c *Cursor) Path(offset int) packspec.Path {
 	if c.wantName {
 		open = open[:len(open)-1]
 	}
-	var path packspec.Path
+	path := slices.Grow(packspec.Path(nil), len(open))
 	for i := range open {
 		f := &open[i]
 		if f.name != 0 {
