@@ -1,105 +1,106 @@
-// Pack builds a signed PSPF package from a directory.
+// Pack makes a directory into a program that runs by itself.
 //
-//	openssl genpkey -algorithm ed25519 -out key.pem
-//	pack --out app.psp --launcher flavor-go-launcher --key key.pem \
-//		--name app --version 1.0.0 --command 'sh {workenv}/run.sh' ./app
+//	pack --out app.psp --name app --version 1.0.0 --entry-point bin/app ./app
+//	./app.psp ARGS
 //
 // The same files and key always give the same package.
 package main
 
 import (
+	"bytes"
 	"context"
+	"crypto/ed25519"
 	"errors"
-	"fmt"
-	"os"
-	"strings"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/examples/internal/cli"
 	"github.com/packspec/packspec/pspf"
+	"github.com/packspec/packspec/pspf/pack"
 )
 
 const usage = `
-usage: pack --out FILE --launcher FILE --key FILE --name NAME --version V --command TEXT [flags] DIR
+usage: pack --out FILE --name NAME --version V --entry-point PATH [flags] DIR
+       pack --out FILE --name NAME --version V --command TEXT [flags] DIR
 
-Pack builds a signed PSPF package that holds the content of DIR. With operations
-that start with tar, DIR is one slot; with others, each file is a slot.
-Warnings say what a flavorpack launcher could not run.`
+Pack makes the content of DIR into one signed PSPF package, which runs as a
+program. In place of DIR, give a tar archive, compressed or not, or - to read one
+from standard input. Without --launcher, pack needs the go command.`
 
 func main() { cli.Main(run) }
 
+// files are the names on the command line.
+type files struct{ source, out, key, launcher string }
+
 func run(ctx context.Context, env *cli.Env, args []string) error {
-	meta := &pspf.FlavorMetadata{Execution: &pspf.FlavorExecution{Env: map[string]string{}}}
-	flags := env.Flags("pack", usage)
-	out := flags.String("out", "", "write the package to `FILE`")
-	launcherFile := flags.String("launcher", "", "start the package with the program in `FILE`")
-	keyFile := flags.String("key", "", "sign with the Ed25519 private key in `FILE` (PKCS #8 in PEM)")
-	operations := flags.String("operations", "tar.gz", "store the data as `CHAIN`: tar, tar.gz, tar.zst, gzip, raw, 'tar|xz', ...")
-	keepModes := flags.Bool("keep-modes", false, "store each file's own mode, not 0644 or 0755")
-	flags.StringVar(&meta.Package.Name, "name", "", "the package's `NAME`")
-	flags.StringVar(&meta.Package.Version, "version", "", "the package's version `V`")
-	flags.StringVar(&meta.Package.Description, "description", "", "describe the package with `TEXT`")
-	flags.StringVar(&meta.Execution.Command, "command", "", "the `TEXT` to run; {workenv} is where DIR's content lands")
-	flags.Func("env", "set `NAME=VALUE` for the command; may be repeated", func(s string) error {
-		name, value, ok := strings.Cut(s, "=")
-		if !ok || name == "" {
-			return errors.New("must be NAME=VALUE")
-		}
-		meta.Execution.Env[name] = value
-		return nil
-	})
-	if err := flags.Parse(args); err != nil {
-		return err
-	}
-	if flags.NArg() != 1 {
-		return cli.Usagef("give one directory, after the flags")
-	}
-	for _, name := range []string{"out", "launcher", "key", "name", "version", "command"} {
-		if flags.Lookup(name).Value.String() == "" {
-			return cli.Usagef("--%s is required", name)
-		}
-	}
-	chain, err := pspf.ParseChain(*operations)
-	if err != nil {
-		return cli.Usagef("--operations: %v", err)
-	}
-	if sameFile(*out, *keyFile) || sameFile(*out, *launcherFile) {
-		return cli.Usagef("--out would overwrite the key or the launcher")
-	}
-
-	key, err := cli.ReadKey(*keyFile, pspf.ParsePrivateKey)
+	opts, names, err := parse(env, args)
 	if err != nil {
 		return err
 	}
-	launcher, err := os.Open(*launcherFile)
-	if err != nil {
-		return err
+	if err := cli.CheckOutput(names.out, names.key, names.launcher, names.source); err != nil {
+		return cli.Usagef("--out would overwrite the key, the launcher or the source")
 	}
-	defer launcher.Close()
-	dir, err := openDirectory(env, flags.Arg(0), *keyFile, *out)
-	if err != nil {
-		return err
-	}
-
-	contents := pspf.Contents{Launcher: launcher, Flavor: meta}
-	paths := []string{"."}
-	if !chain.IsTar() {
-		if paths, err = dir.files(); err != nil {
+	if names.key != "" {
+		if opts.Key, err = readKey(env, names.key); err != nil {
 			return err
 		}
+		opts.Secrets = []string{names.key}
 	}
-	for _, path := range paths {
-		slot := pspf.FlavorSlot{ID: path, Operations: *operations}
-		if chain.IsTar() {
-			slot.ID = "files"
+	if names.launcher != "" {
+		launcher, err := env.Open(names.launcher)
+		if err != nil {
+			return err
 		}
-		meta.Slots = append(meta.Slots, slot)
-		contents.Sources = append(contents.Sources, pspf.Source{FS: dir, Path: path, KeepModes: *keepModes})
+		defer launcher.Close()
+		opts.Launcher = launcher
 	}
-	warnings, err := pspf.WriteFile(ctx, *out, contents, pspf.WriteOptions{Key: key, Progress: env.Progress("packing")})
-	if err != nil {
-		return cli.InFile(flags.Arg(0), err)
+	if opts.Dir == "" {
+		archive, err := env.Open(names.source)
+		if err != nil {
+			return err
+		}
+		defer archive.Close()
+		opts.Archive = archive
 	}
-	env.Warn(*out, warnings)
-	env.Printf("%s: %s %s, signed with key %s\n", *out, meta.Package.Name, meta.Package.Version, fmt.Sprintf("%x", key.Public()))
+
+	result, err := write(ctx, env, names.out, opts)
+	if errors.As(err, new(packspec.Problems)) {
+		return cli.InFile(names.source, err)
+	} else if err != nil {
+		return err
+	}
+	for _, note := range result.Notes {
+		env.Logf("%s\n", note)
+	}
+	env.Warn(names.out, result.Warnings)
+	if opts.Key == nil {
+		env.Logf("no --key was given, so the package is signed with a throwaway key: that shows damage, but not who made it\n")
+	}
+	if names.out != "-" {
+		env.Printf("%s: %s %s, signed with key %x\n", names.out, opts.Name, opts.Version, result.Key)
+	}
 	return nil
+}
+
+func write(ctx context.Context, env *cli.Env, out string, opts pack.Options) (*pack.Result, error) {
+	if opts.Progress = env.Progress("packing"); opts.Progress != nil {
+		env.Logf("preparing the launcher\r") // which takes a while the first time
+		defer opts.Progress(0, 0)            // clears the line
+	}
+	if out == "-" {
+		return pack.Write(ctx, env.Stdout, opts)
+	}
+	return pack.WriteFile(ctx, out, opts)
+}
+
+// readKey reads a private key, and warns of a file that can as well be a public one.
+func readKey(env *cli.Env, name string) (ed25519.PrivateKey, error) {
+	return cli.ReadKey(name, func(data []byte) (ed25519.PrivateKey, error) {
+		key, err := pspf.ParsePrivateKey(data)
+		public, _ := pspf.ParsePublicKey(data)
+		if err == nil && (bytes.Equal(data, key.Seed()) || bytes.Equal(public, key.Seed())) {
+			env.Logf("%s: warning: the key is a bare 32 bytes, as a public key is too; if it is the public one, "+
+				"the package is signed with a key that anyone can work out. A PEM file says which it is\n", name)
+		}
+		return key, err
+	})
 }

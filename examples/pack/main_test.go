@@ -1,9 +1,13 @@
 package main
 
 import (
+	"archive/tar"
 	"bytes"
+	"compress/gzip"
 	"crypto/x509"
 	"encoding/pem"
+	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -37,7 +41,7 @@ func project(t *testing.T) {
 	}
 }
 
-func pack(t *testing.T, extra ...string) (code int, stderr string) {
+func runPack(t *testing.T, extra ...string) (code int, stderr string) {
 	var out, errs bytes.Buffer
 	env := &cli.Env{Stdout: &out, Stderr: &errs}
 	args := strings.Fields("--out app.psp --launcher launcher --key key.pem --name app --version 1.0.0 --command true")
@@ -76,7 +80,7 @@ func TestPack(t *testing.T) {
 		slots      int
 		warns      bool
 	}{{"tar.gz", 1, false}, {"tar|zstd", 1, true}, {"gzip", 2, false}, {"raw", 2, false}} {
-		code, stderr := pack(t, "--operations", c.operations, "app")
+		code, stderr := runPack(t, "--operations", c.operations, "app")
 		if code != 0 || strings.Contains(stderr, "WARNING_NOT_LAUNCHABLE") != c.warns {
 			t.Fatalf("%s: exit %d: %s", c.operations, code, stderr)
 		}
@@ -90,7 +94,7 @@ func TestKeyAndOutputStayOut(t *testing.T) {
 	project(t)
 	var runs [2][]byte
 	for i := range runs {
-		if code, stderr := pack(t, "."); code != 0 || !strings.Contains(stderr, "key.pem is left out") {
+		if code, stderr := runPack(t, "."); code != 0 || !strings.Contains(stderr, "key.pem is left out") {
 			t.Fatalf("exit %d: %s", code, stderr)
 		}
 		runs[i], _ = os.ReadFile("app.psp")
@@ -118,14 +122,60 @@ func TestRefusals(t *testing.T) {
 		{"--key launcher app", 1, "launcher: "},
 		{"--launcher missing app", 2, "missing"},
 		{"launcher", 2, "not a directory"},
+		{"--out launcher app", 2, "overwrite"},
+		{"--out app/run.sh --follow-links app", 2, "overwrite"},
+		{"--key= app", 2, "--key is empty"},
+		{"--entry-point run.sh app", 2, "not both"},
+		{"--command= --entry-point nothing --exclude link app", 1, `"nothing" is not in the package`},
+		{"--arg x app", 2, "go with an entry point"},
+		{"--platform linux app", 2, "OS/ARCH"},
+		{"--level 0 app", 2, "--level starts at 1"},
+		{"--level 10 app", 2, "levels 1 to 9"},
+		{"--exclude [ app", 2, "syntax error"},
+		{"missing.tar", 2, "missing.tar"},
 		{"app", 1, "ERROR_PATH_TRAVERSAL"},
 		{"--operations gzip app", 1, "not a regular file"},
 	} {
-		if code, stderr := pack(t, strings.Fields(c.args)...); code != c.code || !strings.Contains(stderr, c.text) {
+		if code, stderr := runPack(t, strings.Fields(c.args)...); code != c.code || !strings.Contains(stderr, c.text) {
 			t.Errorf("%s: exit %d: %s", c.args, code, stderr)
 		}
 		if left, _ := os.ReadDir("."); len(left) != 3 {
 			t.Errorf("%s left %v", c.args, left)
 		}
+	}
+}
+
+func TestBareKeyDrawsAWarning(t *testing.T) {
+	project(t)
+	for name, c := range map[string]struct {
+		data  []byte
+		warns bool
+	}{"seed": {key.Seed(), true}, "hex": {fmt.Appendf(nil, "%x\n", key.Seed()), true}, "pair": {key, false}} {
+		if err := os.WriteFile(name, c.data, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if code, stderr := runPack(t, "--key", name, "app"); code != 0 || strings.Contains(stderr, "bare 32 bytes") != c.warns {
+			t.Errorf("%s: exit %d: %s", name, code, stderr)
+		}
+	}
+}
+
+func TestStreamsAndThrowawayKey(t *testing.T) {
+	project(t)
+	var archive, stdout, stderr bytes.Buffer
+	zw := gzip.NewWriter(&archive)
+	tw := tar.NewWriter(zw)
+	if err := errors.Join(tw.AddFS(os.DirFS("app")), tw.Close(), zw.Close()); err != nil {
+		t.Fatal(err)
+	}
+	env := &cli.Env{Stdin: &archive, Stdout: &stdout, Stderr: &stderr}
+	if err := run(t.Context(), env, strings.Fields("- --out - --launcher launcher --name app --version 1 --command true")); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := pspf.NewReader(bytes.NewReader(stdout.Bytes()), int64(stdout.Len())); err != nil {
+		t.Errorf("standard output is not just the package: %v", err)
+	}
+	if !strings.Contains(stderr.String(), "throwaway key") {
+		t.Errorf("standard error has %q", stderr.String())
 	}
 }
