@@ -147,7 +147,8 @@ func (o Options) Unmarshal(data []byte, v any) error {
 	if err != nil {
 		return err
 	}
-	return o.decode(data, p, target)
+	_, err = o.decode(data, p, target)
+	return err
 }
 
 // targetOf returns what the caller's pointer points to, with its plan.
@@ -160,7 +161,8 @@ func targetOf(v any) (*plan, reflect.Value, error) {
 	return p, ptr.Elem(), err
 }
 
-func (o Options) decode(data []byte, p *plan, target reflect.Value) error {
+// decode also reports whether the text itself is sound.
+func (o Options) decode(data []byte, p *plan, target reflect.Value) (sound bool, err error) {
 	d := newDecoder(o)
 	defer d.release()
 	i := d.Start(data, o.limits())
@@ -169,18 +171,18 @@ func (o Options) decode(data []byte, p *plan, target reflect.Value) error {
 	}
 	switch {
 	case d.misuse != nil:
-		return d.misuse
+		return o.Validate(data) == nil, d.misuse
 	case !d.Finish(i):
 		// Decoding can meet a later fault first: it finds a repeated key in an
 		// interface's object only at that object's end.
 		if err := o.Validate(data); err != nil {
-			return err
+			return false, err
 		}
-		return d.Err()
+		return false, d.Err()
 	case len(d.faults) > 0:
-		return d.problems()
+		return true, d.problems()
 	}
-	return nil
+	return true, nil
 }
 
 // UnmarshalRead is like the function [UnmarshalRead], with the settings of o.

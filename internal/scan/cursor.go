@@ -13,7 +13,8 @@ import (
 type Cursor struct {
 	Data []byte
 
-	counted, lines, columns int // the position reached, from 0
+	counted int // the offset that at describes
+	at      Position
 
 	walked   int // the offset that open describes
 	open     []frame
@@ -28,14 +29,21 @@ type frame struct {
 
 // Position returns the line and column of an offset.
 func (c *Cursor) Position(offset int) (line, column int) {
-	passed := c.Data[c.counted:offset]
-	if last := bytes.LastIndexByte(passed, '\n'); last >= 0 {
-		c.lines += bytes.Count(passed, []byte{'\n'})
-		c.columns, passed = 0, passed[last+1:]
-	}
-	c.columns += utf8.RuneCount(passed)
+	c.at.Pass(c.Data[c.counted:offset])
 	c.counted = offset
-	return c.lines + 1, c.columns + 1
+	return c.at.Lines + 1, c.at.Columns + 1
+}
+
+// A Position counts the whole lines before a place, and the characters before it on its own.
+type Position struct{ Lines, Columns int }
+
+// Pass moves p to the end of text.
+func (p *Position) Pass(text []byte) {
+	if n := bytes.Count(text, []byte{'\n'}); n > 0 {
+		p.Lines, p.Columns = p.Lines+n, 0
+		text = text[bytes.LastIndexByte(text, '\n')+1:]
+	}
+	p.Columns += utf8.RuneCount(text)
 }
 
 // Path returns the path of the value at an offset, or that of the object when
