@@ -135,7 +135,8 @@ func (o Options) decompressMetadata(data []byte) ([]byte, error) {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return nil, report.Errorf(ErrCorruptedMetadata, "the metadata's gzip data is cut short")
 	case err != nil:
-		return nil, report.Errorf(ErrCorruptedMetadata, "the metadata is not valid gzip data: %v", err)
+		msg := fmt.Sprintf("the metadata is not valid gzip data: %v", err)
+		return nil, packspec.Problems{{Code: ErrCorruptedMetadata, Message: msg, Err: err}}
 	}
 	return data, nil
 }

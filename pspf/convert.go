@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"path"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/extract"
@@ -120,10 +122,12 @@ func (c *conversion) fepPackage(p *FlavorPackage) Package {
 		version = "0+" + identifier(p.Version, lower|upper|digit|dash|dot, "unknown")
 	}
 	name := identifier(strings.ToLower(p.Name), lower|digit|dash, "package")
+	version = fmt.Sprintf("%.*s", maxShort, version)
+	description := fmt.Sprintf("%.*s", maxLong, p.Description)
 	out := Package{
 		Name:        c.changed(member("package", "name"), p.Name, name),
-		Version:     c.changed(member("package", "version"), p.Version, truncate(version, maxShort)),
-		Description: c.changed(member("package", "description"), p.Description, truncate(p.Description, maxLong)),
+		Version:     c.changed(member("package", "version"), p.Version, version),
+		Description: c.changed(member("package", "description"), p.Description, description),
 	}
 	// The Python builder passes on whatever its caller puts in this object.
 	var carried []string
@@ -133,7 +137,7 @@ func (c *conversion) fepPackage(p *FlavorPackage) Package {
 			*field, carried = s, append(carried, name)
 		}
 	}
-	short := func(s string) bool { return truncate(s, maxShort) == s }
+	short := func(s string) bool { return utf8.RuneCountInString(s) <= maxShort }
 	carry("author", &out.Author, short)
 	carry("license", &out.License, short)
 	carry("homepage", &out.Homepage, func(s string) bool { return syntax.URI(s) && len(s) <= maxHomepage })
@@ -248,7 +252,7 @@ func (c *conversion) fepExecution(e *FlavorExecution) *Execution {
 
 func (c *conversion) fepBuild(b *FlavorBuild) *Build {
 	builder := strings.Trim(b.Tool+"-"+b.ToolVersion, "-")
-	builder = c.changed(member("build", "tool"), builder, truncate(builder, maxShort))
+	builder = c.changed(member("build", "tool"), builder, fmt.Sprintf("%.*s", maxShort, builder))
 	out := &Build{Builder: builder, Reproducible: b.Deterministic}
 	if t, err := time.Parse(time.RFC3339, b.Timestamp); err == nil && t.Unix() >= 0 {
 		if out.Timestamp = t.Unix(); out.Timestamp == 0 {
@@ -338,16 +342,5 @@ func identifier(s string, allowed class, fallback string) string {
 		}
 		return '-'
 	}, s)
-	return cmp.Or(truncate(strings.TrimLeft(s, "-_."), maxShort), fallback)
-}
-
-// truncate returns the first n characters of s.
-func truncate(s string, n int) string {
-	for i := range s {
-		if n == 0 {
-			return s[:i]
-		}
-		n--
-	}
-	return s
+	return cmp.Or(fmt.Sprintf("%.*s", maxShort, strings.TrimLeft(s, "-_.")), fallback)
 }

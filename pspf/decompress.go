@@ -16,6 +16,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/mikelolasagasti/xz"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/stream"
 )
@@ -171,7 +172,8 @@ func (s *stage) failed(err error) error {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		c.fault = report.Errorf(ErrOperationFailed, "the slot's %v data is cut short", s.op)
 	default:
-		c.fault = report.Errorf(ErrOperationFailed, "the slot is not valid %v data: %v", s.op, err)
+		msg := fmt.Sprintf("the slot is not valid %v data: %v", s.op, err)
+		c.fault = packspec.Problems{{Code: ErrOperationFailed, Message: msg, Err: err}}
 	}
 	return c.fault
 }

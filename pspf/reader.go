@@ -3,6 +3,7 @@ package pspf
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
@@ -64,6 +65,12 @@ func OpenReader(name string) (*ReadCloser, error) { return Options{}.OpenReader(
 // The profile is flavor if the root has "format": "PSPF/2025", else FEP-0002.
 func NewReader(r io.ReaderAt, size int64) (*Reader, error) { return Options{}.NewReader(r, size) }
 
+// NewReaderContext is like [NewReader], and stops reading when ctx is done. The
+// result does not keep ctx.
+func NewReaderContext(ctx context.Context, r io.ReaderAt, size int64) (*Reader, error) {
+	return Options{}.NewReaderContext(ctx, r, size)
+}
+
 // OpenReader is like the function [OpenReader], with the settings of o.
 func (o Options) OpenReader(name string) (*ReadCloser, error) {
 	f, err := os.Open(name)
@@ -88,10 +95,16 @@ func (o Options) OpenReader(name string) (*ReadCloser, error) {
 
 // NewReader is like the function [NewReader], with the settings of o.
 func (o Options) NewReader(r io.ReaderAt, size int64) (*Reader, error) {
+	return o.NewReaderContext(context.Background(), r, size)
+}
+
+// NewReaderContext is like the function [NewReaderContext], with the settings of o.
+func (o Options) NewReaderContext(ctx context.Context, r io.ReaderAt, size int64) (*Reader, error) {
 	reader := new(Reader)
-	if err := reader.init(o, r, size); err != nil {
+	if err := reader.init(o, stream.NewSourceAt(ctx, r), size); err != nil {
 		return nil, err
 	}
+	reader.file = r
 	return reader, nil
 }
 

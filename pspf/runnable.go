@@ -128,7 +128,7 @@ func (f *FlavorMetadata) hasPlaceholder(text string) bool {
 // of paths or a script for sh -c.
 func (l *listing) startsWithName(text string, made *FlavorWorkenv) bool {
 	const separators, computed = " \t\n:;,&|<>()'\"", "*?[${`"
-	for i, r := range truncate(text, maxLong) + " " {
+	for i, r := range fmt.Sprintf("%.*s ", maxLong, text) {
 		if strings.ContainsRune(computed, r) {
 			return true
 		}

@@ -3,6 +3,8 @@ package pspf_test
 import (
 	"archive/tar"
 	"bytes"
+	"compress/gzip"
+	"context"
 	"crypto/ed25519"
 	"errors"
 	"fmt"
@@ -261,11 +263,39 @@ func TestCausesAreKept(t *testing.T) {
 			t.Errorf("%v lacks its code or its cause", err)
 		}
 	}
+	_, err := pspf.ParseCompressedMetadata([]byte(twice))
+	if !errors.Is(err, pspf.ErrCorruptedMetadata) || !errors.Is(err, gzip.ErrHeader) {
+		t.Errorf("%v lacks its code or its cause", err)
+	}
+	junk := bytes.Repeat([]byte("junk"), 200)
+	for operations, c := range map[string]struct {
+		slot  stored
+		cause error
+	}{"gzip": {stored{0x10, junk}, gzip.ErrHeader}, "tar": {stored{0x01, junk}, tar.ErrHeader}} {
+		r := mustOpen(t, assemble(flavorJSON(`"checksum":"$0","target":"f","operations":"`+operations+`"`), c.slot))
+		err := r.Extract(t.Context(), t.TempDir(), pspf.ExtractOptions{})
+		if !errors.Is(err, pspf.ErrOperationFailed) || !errors.Is(err, c.cause) {
+			t.Errorf("%v lacks its code or its cause", err)
+		}
+	}
 	m, err := pspf.ParseMetadata(withSlots(0))
 	must(t, err)
 	m.Execution = &pspf.Execution{Env: map[string]string{"\u00e9": "", "e\u0301": ""}}
 	if _, err := m.Canonical(); !errors.Is(err, pspf.ErrSemanticViolation) || !errors.Is(err, canonical.ErrKeyCollision) {
 		t.Errorf("%v lacks its code or its cause", err)
+	}
+}
+
+func TestContextBindsOnlyOpening(t *testing.T) {
+	file := sample(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	r, err := pspf.NewReaderContext(ctx, bytes.NewReader(file), int64(len(file)))
+	must(t, err)
+	cancel()
+	_, err = r.Verify(t.Context(), pspf.VerifyOptions{})
+	must(t, err)
+	if _, err := pspf.NewReaderContext(ctx, bytes.NewReader(file), int64(len(file))); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }
 

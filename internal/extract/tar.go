@@ -86,7 +86,7 @@ func (t *Tree) readError(src *stream.Source, entry, format string, err error) er
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return t.problem(ErrCorrupt, entry, "the %s data is cut short", format)
 	}
-	return t.problem(ErrCorrupt, entry, "the %s data is not valid: %v", format, err)
+	return t.problem(ErrCorrupt, entry, "the %s data is not valid: %w", format, err)
 }
 
 // An entryReader is the content of one entry, with errors as [Tree.readError] gives them.

@@ -344,8 +344,10 @@ func (t *Tree) createError(name string, err error) error {
 	return err
 }
 
+// problem returns a fault of the archive, whose cause is any error given to %w.
 func (t *Tree) problem(code packspec.Code, entry, format string, args ...any) error {
-	p := packspec.Problem{Code: code, Entry: entry, Path: t.Origin, Message: fmt.Sprintf(format, args...)}
+	err := fmt.Errorf(format, args...)
+	p := packspec.Problem{Code: code, Entry: entry, Path: t.Origin, Message: err.Error(), Err: errors.Unwrap(err)}
 	if len(entry) > maxName {
 		p.Entry = report.Clip(entry)
 	}
