@@ -24,8 +24,9 @@ import (
 // keepLaunchers is how long a compiled launcher stays in the cache.
 const keepLaunchers = 30 * 24 * time.Hour
 
-// buildFlags keep paths, versions of the checkout and debugging data out.
-var buildFlags = []string{"-trimpath", "-buildvcs=false", "-pgo=off", "-ldflags=-s -w -buildid="}
+// buildFlags keep paths, versions of the checkout and debugging data out. The tag
+// drops the parts of pspf that a launcher never calls.
+var buildFlags = []string{"-trimpath", "-buildvcs=false", "-pgo=off", "-tags=packspec_launcher", "-ldflags=-s -w -buildid="}
 
 // buildEnv takes the place of the user's settings that would change the launcher's
 // bytes, or tie it to this machine's processor or C library. The settings for
