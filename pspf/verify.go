@@ -108,15 +108,10 @@ func (r *Reader) checkTrust(opts VerifyOptions) (*Verification, error) {
 
 // checkSigner needs only compare keys: opening has checked the signature.
 func (r *Reader) checkSigner(key crypto.PublicKey) error {
-	want, ok := key.(ed25519.PublicKey)
-	switch {
-	case !ok:
-		return fmt.Errorf("pspf: packages are signed with Ed25519, but the key is a %T", key)
-	case len(want) == 0:
-		return fmt.Errorf("pspf: %w", packspec.ErrNoKey)
-	case len(want) != ed25519.PublicKeySize:
-		return fmt.Errorf("pspf: an Ed25519 public key has %d bytes, not %d", ed25519.PublicKeySize, len(want))
+	if err := keys.Check(key); err != nil {
+		return fmt.Errorf("pspf: %w", err)
 	}
+	want, _ := key.(ed25519.PublicKey)
 	if got := r.Index.PublicKey[:]; !bytes.Equal(got, want) {
 		msg := fmt.Sprintf("the package was signed with key %x, not with the key given", got)
 		return digestMismatch(ErrUntrustedKey, nil, want, got, msg)

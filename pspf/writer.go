@@ -122,7 +122,7 @@ func write(ctx context.Context, c Contents, opts WriteOptions, output func(fill 
 	}
 	public, ok := opts.Key.Public().(ed25519.PublicKey)
 	if !ok {
-		return nil, fmt.Errorf("pspf: packages are signed with Ed25519, but the key is a %T", opts.Key)
+		return nil, fmt.Errorf("pspf: %w", keys.Check(opts.Key.Public()))
 	}
 	d, err := newDraft(c)
 	if err != nil {

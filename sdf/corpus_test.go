@@ -45,7 +45,11 @@ func TestCorpus(t *testing.T) {
 				t.Errorf("warnings: %v; the file is: %s", r.Warnings(), c.Note)
 			}
 			v, err := r.Verify(t.Context(), sdf.VerifyOptions{})
-			if err != nil || v.Trust == packspec.Verified || (v.Trust == packspec.Unsigned) != (c.Signature == "unsigned") {
+			if err != nil {
+				if c.Signature == "valid" || !errors.Is(err, sdf.ErrInvalidSignature) || !strings.Contains(err.Error(), "changed after") {
+					t.Fatalf("without a key: %v", err)
+				}
+			} else if v.Trust == packspec.Verified || (v.Trust == packspec.Unsigned) != (c.Signature == "unsigned") {
 				t.Fatalf("without a key: %+v, %v", v, err)
 			}
 			if c.Key == "" {

@@ -3,15 +3,14 @@ package sdf
 import (
 	"crypto"
 	"crypto/ecdsa"
-	"crypto/ed25519"
 	"crypto/elliptic"
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/x509"
 	"encoding/pem"
-	"errors"
 	"fmt"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/keyfile"
 )
 
@@ -29,34 +28,24 @@ const (
 	maxRSABits = 16384
 )
 
+// keys says which keys sign documents.
+var keys = keyfile.Use{Format: "SDF", Takes: []keyfile.Algorithm{keyfile.P256, keyfile.RSA}}
+
+var errNoKey = fmt.Errorf("sdf: %w", packspec.ErrNoKey)
+
 // algorithmOf returns the algorithm that goes with a key.
 func algorithmOf(key crypto.PublicKey) (Algorithm, error) {
-	const allowed = "SDF uses ECDSA on P-256, or RSA"
-	switch k := key.(type) {
-	case *ecdsa.PublicKey:
-		if k == nil || k.Curve == nil {
-			break
-		}
-		if k.Curve != elliptic.P256() {
-			return "", fmt.Errorf("sdf: the key is on the curve %s; %s", k.Params().Name, allowed)
-		}
-		return ECDSA, nil
-	case *rsa.PublicKey:
-		if k == nil || k.N == nil {
-			break
-		}
-		if bits := k.N.BitLen(); bits < minRSABits || bits > maxRSABits {
-			return "", fmt.Errorf("sdf: the RSA key has %d bits; it must have %d to %d", bits, minRSABits, maxRSABits)
-		}
-		return RSA, nil
-	case ed25519.PublicKey:
-		return "", errors.New("sdf: the key is an Ed25519 key; " + allowed)
-	case crypto.Signer:
-		return "", errors.New("sdf: the key is a private key; pass the result of its Public method")
-	default:
-		return "", fmt.Errorf("sdf: the key is a %T; %s", key, allowed)
+	if err := keys.Check(key); err != nil {
+		return "", fmt.Errorf("sdf: %w", err)
 	}
-	return "", errors.New("sdf: the key is empty")
+	k, ok := key.(*rsa.PublicKey)
+	if !ok {
+		return ECDSA, nil
+	}
+	if bits := k.N.BitLen(); bits < minRSABits || bits > maxRSABits {
+		return "", fmt.Errorf("sdf: the RSA key has %d bits; it must have %d to %d", bits, minRSABits, maxRSABits)
+	}
+	return RSA, nil
 }
 
 // GenerateKey returns a new private key for the algorithm. An RSA key has 2048
@@ -71,10 +60,11 @@ func GenerateKey(a Algorithm) (crypto.Signer, error) {
 	return nil, fmt.Errorf("sdf: unknown algorithm %q", a)
 }
 
-// ParsePublicKey reads the content of a public key file: PEM, or
-// SubjectPublicKeyInfo in base64 (the SDF tools' NAME.public.b64) or DER.
+// ParsePublicKey reads the content of a public key file: PEM, base64 (the SDF
+// tools' NAME.public.b64), DER, JWK, OpenSSH or a Multikey. Of a certificate it
+// takes the key alone: the chain and the dates are not judged.
 func ParsePublicKey(data []byte) (crypto.PublicKey, error) {
-	key, err := keyfile.Public(data)
+	key, err := keys.Public(data)
 	if err != nil {
 		return nil, fmt.Errorf("sdf: %w", err)
 	}
@@ -84,10 +74,10 @@ func ParsePublicKey(data []byte) (crypto.PublicKey, error) {
 	return key, nil
 }
 
-// ParsePrivateKey reads the content of a private key file: PEM, or PKCS #8 in
-// base64 (the SDF tools' NAME.private.b64) or DER. It must not be encrypted.
+// ParsePrivateKey reads the content of a private key file, in the forms of
+// [ParsePublicKey]. It must not be encrypted.
 func ParsePrivateKey(data []byte) (crypto.Signer, error) {
-	key, err := keyfile.Private(data)
+	key, err := keys.Private(data)
 	if err != nil {
 		return nil, fmt.Errorf("sdf: %w", err)
 	}

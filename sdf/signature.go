@@ -12,6 +12,7 @@ import (
 	"encoding/json"
 	"hash"
 	"math/big"
+	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/document"
@@ -92,6 +93,9 @@ func (s *signature) fill(list *report.List, e *envelope) {
 	}
 	if s.algorithm != ECDSA && s.algorithm != RSA {
 		list.Errorf(ErrInvalidSignature, member("algorithm"), "the algorithm %s is neither %s nor %s", report.Quote(string(s.algorithm)), ECDSA, RSA)
+	}
+	if len(s.digest) != 2*sha256.Size || strings.Trim(s.digest, "0123456789abcdef") != "" {
+		list.Errorf(ErrInvalidSignature, member("content_digest"), "the digest is not a SHA-256 in lower-case hexadecimal")
 	}
 	var err error
 	if s.value, err = base64.StdEncoding.Strict().DecodeString(e.Signature); err != nil {

@@ -20,6 +20,7 @@ import (
 	"io"
 	"math/big"
 	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
@@ -133,7 +134,8 @@ func TestPDFLeftOut(t *testing.T) {
 	}
 }
 
-// These faults show without a key: as errors with one, and as warnings without.
+// These faults show without a key. Proof of a change is then still an error,
+// and a signature that cannot be read is a warning.
 func TestBrokenSignatures(t *testing.T) {
 	const sig = "INVALID_SIGNATURE signature.sig"
 	ours := unpack(write(document(), ecdsaKey()))
@@ -147,6 +149,7 @@ func TestBrokenSignatures(t *testing.T) {
 		{ours.set(sdf.SignatureName, "yours truly"), sig, "neither"},
 		{envelope(`"ECDSA"`, `"none"`), sig + ":2:16 algorithm", "none"},
 		{envelope(`"content_digest"`, `"digest"`), sig + ":1:1 content_digest", "missing"},
+		{envelope(`"content_digest": "`, `"content_digest": "sha256:`), sig + ":4:21 content_digest", "hexadecimal"},
 		{envelope("true", "false"), sig, "digest"},
 		{envelope("true", `true, "include_pdf": false`), sig + ":5:24 include_pdf", "duplicate"},
 		{envelope(`"signature": "`, `"signature": "AAAA`), sig + ":6:16 signature", "67 bytes"},
@@ -159,10 +162,42 @@ func TestBrokenSignatures(t *testing.T) {
 	} {
 		_, err := verify(c.archive, sdf.VerifyOptions{Key: ecdsaKey().Public()})
 		expectError(t, err, c.want, c.says)
-		v := must(verify(c.archive, sdf.VerifyOptions{}))
-		expect(t, v.Warnings.Warnings(), c.want, c.says)
+		v, keyless := verify(c.archive, sdf.VerifyOptions{})
+		if strings.Contains(err.Error(), "changed after") {
+			expectError(t, keyless, c.want, c.says)
+			expectError(t, must(open(c.archive.zip())).Extract(t.Context(), t.TempDir(), sdf.ExtractOptions{}), c.want, c.says)
+			continue
+		}
+		expect(t, must(v, keyless).Warnings.Warnings(), c.want, c.says)
 		if v.Trust != packspec.Unverified || v.CoversPDF || v.Covered != nil {
 			t.Errorf("%s: got %+v", c.says, v)
+		}
+	}
+}
+
+func TestAMissingKeyIsNoPass(t *testing.T) {
+	r := must(open(write(document(), nil)))
+	keys := map[string]*ecdsa.PublicKey{}
+	for _, opts := range []sdf.VerifyOptions{{RequireKey: true}, {RequirePDF: true}, {Key: keys["unknown"]}} {
+		if _, err := r.Verify(t.Context(), opts); !errors.Is(err, packspec.ErrNoKey) {
+			t.Errorf("Verify with %+v: %v", opts, err)
+		}
+		dir := t.TempDir()
+		err := r.Extract(t.Context(), dir, sdf.ExtractOptions{Key: opts.Key, RequireKey: opts.RequireKey, RequirePDF: opts.RequirePDF})
+		if !errors.Is(err, packspec.ErrNoKey) || len(must(os.ReadDir(dir))) > 0 {
+			t.Errorf("Extract with %+v: %v", opts, err)
+		}
+	}
+}
+
+func TestExtractReplacesOnlyWhenAsked(t *testing.T) {
+	r, dir := must(open(write(document(), nil))), t.TempDir()
+	old := filepath.Join(dir, "old")
+	must(0, os.WriteFile(old, nil, 0o600))
+	for _, replace := range []bool{false, true} {
+		must(0, r.Extract(t.Context(), dir, sdf.ExtractOptions{Replace: replace}))
+		if _, err := os.Stat(old); (err != nil) != replace {
+			t.Errorf("with Replace %v: %v", replace, err)
 		}
 	}
 }

@@ -17,8 +17,13 @@ type VerifyOptions struct {
 	// certificate inside the document is never used.
 	Key crypto.PublicKey
 
+	// RequireKey makes a nil Key, as a failed look-up gives, an error that
+	// matches [packspec.ErrNoKey]. Set it wherever the result is to be trusted.
+	RequireKey bool
+
 	// RequirePDF refuses a signature that leaves visual.pdf out, as those of
 	// sdf-kit do by default. Anyone can replace the PDF of such a document.
+	// It implies RequireKey.
 	RequirePDF bool
 
 	// Progress is told how many uncompressed bytes have been checked.
@@ -50,31 +55,24 @@ type Verification struct {
 // With a Key, the document must be signed by that key and unchanged; otherwise
 // the error is [ErrInvalidSignature].
 //
-// Without one, Trust is at best [packspec.Unverified]. A signature that no key
-// could accept is then a warning and covers nothing: the document is worth as
-// much as an unsigned one, which anyone can make by removing the signature.
+// Without one, Trust is at best [packspec.Unverified]. A signature that shows
+// the document to have been changed is an error all the same. One that cannot
+// be read is a warning and covers nothing: the document is worth as much as an
+// unsigned one, which anyone can make by removing the signature.
 func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (*Verification, error) {
 	if opts.Key != nil {
 		if _, err := algorithmOf(opts.Key); err != nil {
 			return nil, err
 		}
+	} else if opts.RequireKey || opts.RequirePDF {
+		return nil, errNoKey
 	}
 	v := new(Verification)
-	var (
-		sig      *signature
-		signed   *message
-		rejected error // why the signature is no good
-	)
-	if e := r.manifest.find(SignatureName); e != nil {
-		data, err := e.readAll(ctx, r.source)
-		if err != nil {
-			return nil, err
-		}
-		v.Trust = packspec.Unverified
-		sig, rejected = parseSignature(data, r.rawMeta)
-	} else if opts.Key != nil {
-		return nil, r.unsigned()
+	sig, err := r.readSignature(ctx, v, opts.Key != nil)
+	if err != nil {
+		return nil, err
 	}
+	var signed *message
 	pdf := io.Discard
 	if sig != nil {
 		signed = newMessage(sig.bare, r.rawData, r.rawSchema, sig.meta)
@@ -86,18 +84,11 @@ func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (*Verification,
 		return nil, err
 	}
 	if sig != nil {
-		rejected = v.judge(sig, signed.digest(), r.rawMeta, opts.Key)
-	}
-
-	switch {
-	case rejected != nil && opts.Key != nil:
-		return nil, rejected
-	case rejected != nil:
-		v.Warnings = report.Of(rejected)
-		for i := range v.Warnings {
-			v.Warnings[i].Severity = packspec.SeverityWarning
+		if err := v.judge(sig, signed.digest(), r.rawMeta, opts.Key); err != nil {
+			return nil, err
 		}
-	case sig != nil && !sig.coversPDF:
+	}
+	if sig != nil && !sig.coversPDF {
 		p := warning(ErrPDFNotSigned, PDFName, "the signature does not cover the PDF, which may show something other than the signed data")
 		if opts.RequirePDF {
 			p.Severity = packspec.SeverityError
@@ -112,6 +103,32 @@ func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (*Verification,
 		}
 	}
 	return v, nil
+}
+
+// readSignature returns the document's signature. If it has none that can be
+// read, and none is required, that is noted in v and the result is nil.
+func (r *Reader) readSignature(ctx context.Context, v *Verification, required bool) (*signature, error) {
+	e := r.manifest.find(SignatureName)
+	switch {
+	case e == nil && required:
+		return nil, r.unsigned()
+	case e == nil:
+		return nil, nil
+	}
+	data, err := e.readAll(ctx, r.source)
+	if err != nil {
+		return nil, err
+	}
+	v.Trust = packspec.Unverified
+	sig, err := parseSignature(data, r.rawMeta)
+	if err == nil || required {
+		return sig, err
+	}
+	v.Warnings = report.Of(err)
+	for i := range v.Warnings {
+		v.Warnings[i].Severity = packspec.SeverityWarning
+	}
+	return nil, nil
 }
 
 // judge checks a well-formed signature, and records what it shows. key may be nil.

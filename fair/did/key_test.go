@@ -116,7 +116,7 @@ func TestKeyFiles(t *testing.T) {
 		}
 	}
 	for text, want := range map[string]string{
-		"":                                                    "neither a Multikey",
+		"":                                                    "empty",
 		k256Key.PublicKey().String():                          "is a public key",
 		string(edKey.PublicKey().DID()):                       "is a public key",
 		edKey.Secret()[:30]:                                   "damaged",
@@ -127,7 +127,7 @@ func TestKeyFiles(t *testing.T) {
 		multikey("\x86\x26", secret(255)):                     "zero or beyond",
 		multikey("\x80\x26", secret(1)[1:]):                   "32 bytes, not 31",
 		multikey("\x80\x26", append(secret(1), secret(2)...)): "second half",
-		private(must(ecdsa.GenerateKey(elliptic.P384(), rand.Reader))): "not an Ed25519 or P-256",
+		private(must(ecdsa.GenerateKey(elliptic.P384(), rand.Reader))): "P-384, but FAIR takes Ed25519 or secp256k1 or P-256",
 	} {
 		_, err := did.ParsePrivateKey([]byte(text))
 		check(text, want, err)

@@ -14,6 +14,7 @@ import (
 	"github.com/fxamacker/cbor/v2"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/keyfile"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -292,7 +293,7 @@ func (op Operation) Validate() error {
 	for _, name := range methods {
 		// Any type of key is allowed here, but a private one would be public for ever.
 		text, isKey := strings.CutPrefix(string(op.VerificationMethods[name]), keyMethod)
-		if _, private, _, _ := decodeMultikey(text); !isKey || private || !looksLikeMultikey(text) {
+		if key, _ := keyfile.DecodeMultikey(text); !isKey || key.Private || !looksLikeMultikey(text) {
 			fault(root.Key("verificationMethods").Key(name), "must be a public key, written as a did:key")
 		}
 	}

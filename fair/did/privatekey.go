@@ -12,7 +12,6 @@ import (
 	"fmt"
 	"io"
 	"math/big"
-	"strings"
 
 	"github.com/decred/dcrd/dcrec/secp256k1/v4"
 	k256 "github.com/decred/dcrd/dcrec/secp256k1/v4/ecdsa"
@@ -47,8 +46,8 @@ func GenerateKey(t KeyType) (*PrivateKey, error) {
 	}
 }
 
-// ParsePrivateKey reads a key file: a private Multikey, or a PKCS #8 key in PEM.
-// A byte order mark, UTF-16 and surrounding space do no harm.
+// ParsePrivateKey reads a key file: a private Multikey, or another of the forms
+// of [ParsePublicKey]. It must not be encrypted.
 //
 // Old repository software stored private keys under the prefix of a public key,
 // and these are read too. Such an Ed25519 key cannot be told from a public one,
@@ -65,42 +64,22 @@ func ParsePrivateKey(data []byte) (*PrivateKey, error) {
 }
 
 func parsePrivateKey(data []byte) (*PrivateKey, error) {
-	text := string(keyfile.Text(data))
-	if strings.HasPrefix(text, keyMethod) {
-		return nil, errors.New("a did:key is a public key")
+	found, err := keyFiles.Find(data, true)
+	if err != nil {
+		old, oldErr := keyfile.DecodeMultikey(string(keyfile.Text(data)))
+		if oldErr != nil || len(old.Bytes) == secretSize+1 {
+			return nil, err
+		}
+		found = old
 	}
-	if !looksLikeMultikey(text) {
-		return parsePKCS8(data)
-	}
-	t, private, secret, err := decodeMultikey(text)
-	switch {
-	case err != nil:
-		return nil, err
-	case !private && len(secret) == secretSize+1:
-		return nil, errors.New("the Multikey is a public key")
-	case t == Ed25519 && len(secret) == ed25519.PrivateKeySize:
+	t, secret := typeOf(found), found.Bytes
+	if t == Ed25519 && len(secret) == ed25519.PrivateKeySize {
 		if !bytes.Equal(ed25519.NewKeyFromSeed(secret[:secretSize]), secret) {
 			return nil, errors.New("the second half of the 64-byte key is not the public key of the first")
 		}
 		secret = secret[:secretSize]
 	}
 	return newPrivateKey(t, secret)
-}
-
-func parsePKCS8(data []byte) (*PrivateKey, error) {
-	signer, err := keyfile.Private(data)
-	if err != nil {
-		return nil, fmt.Errorf("it is neither a Multikey (z3u2...) nor a key in PEM: %w", err)
-	}
-	switch key := signer.(type) {
-	case ed25519.PrivateKey:
-		return newPrivateKey(Ed25519, key.Seed())
-	case *ecdsa.PrivateKey:
-		if secret, err := key.Bytes(); err == nil && key.Curve == elliptic.P256() {
-			return newPrivateKey(P256, secret)
-		}
-	}
-	return nil, fmt.Errorf("the key (%T) is not an Ed25519 or P-256 key", signer)
 }
 
 var errScalar = errors.New("the secret is zero or beyond the order of the curve")
@@ -146,7 +125,9 @@ func (k *PrivateKey) Sign(random io.Reader, digest []byte, opts crypto.SignerOpt
 }
 
 // Secret returns the private key as a Multikey, to be kept in a key file.
-func (k *PrivateKey) Secret() string { return encodeMultikey(codecs[k.public.typ].private, k.secret) }
+func (k *PrivateKey) Secret() string {
+	return keyfile.Key{Algorithm: k.public.typ.algorithm(), Private: true, Bytes: k.secret}.Multikey()
+}
 
 // Format implements fmt.Formatter, so that no verb prints the secret.
 func (k PrivateKey) Format(f fmt.State, _ rune) { fmt.Fprintf(f, "private key of %v", k.public) }

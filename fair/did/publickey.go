@@ -15,6 +15,7 @@ import (
 	k256 "github.com/decred/dcrd/dcrec/secp256k1/v4/ecdsa"
 	"golang.org/x/crypto/ed25519"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/keyfile"
 	"github.com/packspec/packspec/internal/report"
 )
@@ -26,38 +27,50 @@ type PublicKey struct {
 	raw string // 32 bytes for Ed25519, else a compressed point
 }
 
-// ParsePublicKey reads a key file: a Multikey such as z6Mk..., a did:key, or a
-// PKIX key in PEM. A byte order mark, UTF-16 and surrounding space do no harm.
+// ParsePublicKey reads a key file: a Multikey such as z6Mk..., a did:key, PEM,
+// DER, a JWK or an OpenSSH key. Of a certificate it takes the key alone: the
+// chain and the dates are not judged. A byte order mark, UTF-16 and surrounding
+// space do no harm.
 func ParsePublicKey(data []byte) (PublicKey, error) {
-	var key PublicKey
-	var err error
-	if text := strings.TrimPrefix(string(keyfile.Text(data)), keyMethod); looksLikeMultikey(text) {
-		key, err = parseMultikey(text)
-	} else if other, otherErr := keyfile.Public(data); otherErr != nil {
-		err = fmt.Errorf("it is neither a Multikey (z6Mk...) nor a key in PEM: %w", otherErr)
-	} else {
-		key, err = NewPublicKey(other)
-	}
+	key, err := parsePublicKey(data)
 	if err != nil {
 		return PublicKey{}, report.Errorf(ErrKey, "cannot read the public key: %v", err)
 	}
 	return key, nil
 }
 
-const keyMethod = "did:key:"
-
-// looksLikeMultikey tells a Multikey from PEM and DER, which never start with z.
-func looksLikeMultikey(text string) bool { return strings.HasPrefix(text, "z") }
-
-func parseMultikey(s string) (PublicKey, error) {
-	t, private, raw, err := decodeMultikey(s)
+func parsePublicKey(data []byte) (PublicKey, error) {
+	found, err := keyFiles.Find(data, false)
 	if err != nil {
 		return PublicKey{}, err
 	}
-	if private {
+	if found.Algorithm == keyfile.Secp256k1 {
+		if point, err := secp256k1.ParsePubKey(found.Bytes); err == nil {
+			found.Bytes = point.SerializeCompressed()
+		}
+		return checkedKey(Secp256k1, found.Bytes)
+	}
+	key, err := found.Public()
+	if err != nil {
+		return PublicKey{}, err
+	}
+	return NewPublicKey(key)
+}
+
+const keyMethod = "did:key:"
+
+// looksLikeMultikey tells a Multikey from the other forms, which never start with z.
+func looksLikeMultikey(text string) bool { return strings.HasPrefix(text, "z") }
+
+func parseMultikey(s string) (PublicKey, error) {
+	found, err := keyfile.DecodeMultikey(s)
+	if err != nil {
+		return PublicKey{}, err
+	}
+	if found.Private {
 		return PublicKey{}, errors.New("the Multikey is a private key")
 	}
-	return checkedKey(t, raw)
+	return checkedKey(typeOf(found), found.Bytes)
 }
 
 // parseKeyDID reads a did:key exactly as written.
@@ -90,19 +103,9 @@ func checkedKey(t KeyType, raw []byte) (PublicKey, error) {
 }
 
 func p256Key(compressed []byte) *ecdsa.PublicKey {
-	x, y := elliptic.UnmarshalCompressed(elliptic.P256(), compressed)
-	if x == nil {
-		return nil
-	}
-	point := make([]byte, 65)
-	point[0] = 4
-	x.FillBytes(point[1:33])
-	y.FillBytes(point[33:])
-	key, err := ecdsa.ParseUncompressedPublicKey(elliptic.P256(), point)
-	if err != nil {
-		return nil
-	}
-	return key
+	key, _ := keyfile.Key{Algorithm: keyfile.P256, Bytes: compressed}.Public()
+	point, _ := key.(*ecdsa.PublicKey)
+	return point
 }
 
 // NewPublicKey converts what a crypto.Signer's Public method returns: an
@@ -114,10 +117,11 @@ func NewPublicKey(key crypto.PublicKey) (PublicKey, error) {
 		if key.typ != 0 {
 			return key, nil
 		}
+		return PublicKey{}, packspec.ErrNoKey
 	case ed25519.PublicKey:
 		return checkedKey(Ed25519, key)
 	case *ecdsa.PublicKey:
-		if key == nil || key.Curve != elliptic.P256() {
+		if keyFiles.Check(key) != nil {
 			break
 		}
 		point, err := key.Bytes()
@@ -126,7 +130,7 @@ func NewPublicKey(key crypto.PublicKey) (PublicKey, error) {
 		}
 		return checkedKey(P256, append([]byte{2 | point[64]&1}, point[1:33]...))
 	}
-	return PublicKey{}, fmt.Errorf("the key (%T) is not an Ed25519, secp256k1 or P-256 key", key)
+	return PublicKey{}, keyFiles.Check(key)
 }
 
 // Type returns the key's algorithm.
@@ -140,7 +144,7 @@ func (k PublicKey) String() string {
 	if k.typ == 0 {
 		return ""
 	}
-	return encodeMultikey(codecs[k.typ].public, k.Bytes())
+	return keyfile.Key{Algorithm: k.typ.algorithm(), Bytes: k.Bytes()}.Multikey()
 }
 
 // DID returns the key as a did:key.

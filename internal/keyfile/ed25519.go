@@ -5,75 +5,83 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"strings"
 
 	"golang.org/x/crypto/ed25519"
 )
 
-// Ed25519Public reads what [Public] reads, or the raw 32 bytes: bare, or in
-// hex, base64 or PEM.
-func Ed25519Public(data []byte) (ed25519.PublicKey, error) {
-	key, label := raw(data, ed25519.PublicKeySize)
-	if strings.Contains(label, "PRIVATE") {
-		return nil, errPrivateForPublic
-	}
+// Ed25519Public is like [Use.Public] for a format that takes only Ed25519. It
+// also reads the raw 32 bytes: bare, or in hex or base64.
+func (u Use) Ed25519Public(data []byte) (ed25519.PublicKey, error) {
+	key := raw(data)
 	if len(key) != ed25519.PublicKeySize {
-		parsed, err := Public(data)
+		found, err := u.Find(data, false)
 		if err != nil {
 			return nil, err
 		}
-		var ok bool
-		if key, ok = parsed.(ed25519.PublicKey); !ok {
-			return nil, fmt.Errorf("the key is not an Ed25519 key but a %T", parsed)
-		}
+		key = found.Bytes
 	}
-	if weak(key) {
+	switch {
+	case len(key) != ed25519.PublicKeySize:
+		return nil, wrongLength(key)
+	case weak(key):
 		return nil, errors.New("the key is a point of small order, for which anyone can sign")
 	}
 	return key, nil
 }
 
-// Ed25519Private reads what [Private] reads, or a raw seed with or without its
-// public key after it: bare, or in hex, base64 or PEM.
-func Ed25519Private(data []byte) (ed25519.PrivateKey, error) {
-	if isPair(data) {
-		return bytes.Clone(data), nil
+// Ed25519Private is like [Use.Private] for a format that takes only Ed25519. It
+// also reads a raw seed, with or without its public key after it: bare, or in
+// hex or base64.
+func (u Use) Ed25519Private(data []byte) (ed25519.PrivateKey, error) {
+	body := raw(data)
+	if len(body) == ed25519.SeedSize || isPair(body) {
+		return ed25519.NewKeyFromSeed(body[:ed25519.SeedSize]), nil
 	}
-	body, label := raw(data, ed25519.SeedSize)
+	k, err := u.Find(data, true)
 	switch {
-	case strings.Contains(label, "PUBLIC"):
-		return nil, errPublicForPrivate
-	case len(body) == ed25519.SeedSize:
-		return ed25519.NewKeyFromSeed(body), nil
-	case isPair(body):
-		return body, nil
-	}
-	signer, err := Private(data)
-	if err != nil {
-		if len(body) == ed25519.PrivateKeySize {
-			err = errors.New("the last 32 bytes of the key are not the public key of its first 32")
-		}
+	case err != nil && len(body) == ed25519.PrivateKeySize:
+		return nil, errHalves
+	case err != nil:
 		return nil, err
+	case len(k.Bytes) != ed25519.SeedSize && !isPair(k.Bytes):
+		return nil, k.damaged()
 	}
-	key, ok := signer.(ed25519.PrivateKey)
-	if !ok {
-		return nil, fmt.Errorf("the key is not an Ed25519 key but a %T", signer)
+	return ed25519.NewKeyFromSeed(k.Bytes[:ed25519.SeedSize]), nil
+}
+
+var errHalves = errors.New("the last 32 bytes of the key are not the public key of its first 32")
+
+func wrongLength(key []byte) error {
+	return fmt.Errorf("a public Ed25519 key has %d bytes, not %d", ed25519.PublicKeySize, len(key))
+}
+
+// raw returns the bytes of a key that has no structure around it.
+func raw(data []byte) []byte {
+	if len(data) == ed25519.SeedSize || isPair(data) {
+		return bytes.Clone(data)
 	}
-	return key, nil
+	if len(data) > MaxSize {
+		return nil
+	}
+	return unwrap(data)
+}
+
+// isRawEd25519 reports whether the body of a PEM block is a key without DER
+// around it, as flavorpack's tools write.
+func isRawEd25519(body []byte) bool {
+	return len(body) == ed25519.SeedSize || len(body) == ed25519.PrivateKeySize && body[0] != derSequence || isPair(body)
+}
+
+func rawEd25519(body []byte, private bool) (Key, error) {
+	if len(body) == ed25519.PrivateKeySize && !isPair(body) {
+		return Key{}, errHalves
+	}
+	return Key{Algorithm: Ed25519, Private: private || isPair(body), Bytes: body}, nil
 }
 
 // isPair reports whether b is a seed followed by its public key.
 func isPair(b []byte) bool {
 	return len(b) == ed25519.PrivateKeySize && bytes.Equal(ed25519.NewKeyFromSeed(b[:ed25519.SeedSize]), b)
-}
-
-// raw returns the bytes in a key file, taking a file of the given size as bare.
-func raw(data []byte, size int) (body []byte, label string) {
-	if len(data) == size {
-		return bytes.Clone(data), ""
-	}
-	body, label, _ = unwrap(data)
-	return body, label
 }
 
 // VerifyEd25519 reports whether sig is key's signature of message. A key of the

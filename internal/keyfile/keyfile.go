@@ -1,24 +1,125 @@
-// Package keyfile reads keys in the forms that tools write and people save.
-// Its errors never quote the file.
+// Package keyfile reads keys in the forms that tools write and people save:
+// PEM, DER, hex and base64 of any usual structure, certificates, JWK, OpenSSH
+// and Multikey. Its errors never quote the file.
+//
+// It takes these containers apart itself, and leaves the arithmetic to the
+// standard library. That lets it name an algorithm that no format takes, and
+// keeps crypto/x509, and with it the network, out of a launcher.
 package keyfile
 
 import (
 	"bytes"
+	"cmp"
 	"crypto"
-	"crypto/x509"
 	"encoding/base64"
 	"encoding/hex"
-	"encoding/pem"
 	"errors"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/packspec/packspec/strictjson"
 )
 
+// MaxSize is the size of the largest key file.
+const MaxSize = 1 << 20
+
 var (
-	errPrivateForPublic = errors.New("this is a private key; give the public key")
+	errPrivateForPublic = errors.New("this is a private key; give the public key, as openssl pkey -pubout prints it")
 	errPublicForPrivate = errors.New("this is a public key; give the private key")
+	errEncrypted        = errors.New("the key is encrypted; decrypt it first, for example with openssl pkey")
 )
+
+// A Use says which keys a format signs with.
+type Use struct {
+	Format string
+	Takes  []Algorithm
+}
+
+// Public reads a public key that the format takes.
+func (u Use) Public(data []byte) (crypto.PublicKey, error) {
+	k, err := u.Find(data, false)
+	if err != nil {
+		return nil, err
+	}
+	return k.Public()
+}
+
+// Private reads a private key that the format takes.
+func (u Use) Private(data []byte) (crypto.Signer, error) {
+	k, err := u.Find(data, true)
+	if err != nil {
+		return nil, err
+	}
+	return k.signer()
+}
+
+// Find returns the first private, or public, key in a file that the format
+// takes. A key of its own comes before one in a certificate.
+func (u Use) Find(data []byte, private bool) (Key, error) {
+	if len(data) > MaxSize {
+		return Key{}, fmt.Errorf("a key file may have at most %d bytes", MaxSize)
+	}
+	var f findings
+	f.read(data)
+	var otherAlgorithm, otherHalf error
+	for _, k := range slices.Concat(f.keys, f.leaves()) {
+		switch {
+		case k.Private != private && private:
+			otherHalf = errPublicForPrivate
+		case k.Private != private:
+			otherHalf = errPrivateForPublic
+		case slices.Contains(u.Takes, k.Algorithm):
+			return k, nil
+		case otherAlgorithm == nil:
+			otherAlgorithm = u.refuse(k.Algorithm)
+		}
+	}
+	if err := cmp.Or(otherAlgorithm, f.err, otherHalf); err != nil {
+		return Key{}, err
+	}
+	half := "public"
+	if private {
+		half = "private"
+	}
+	return Key{}, fmt.Errorf("not a %s key: expected PEM, DER, base64, a JWK, an OpenSSH key or a Multikey", half)
+}
+
+// findings are what a file holds.
+type findings struct {
+	keys         []Key
+	certificates []certificate
+	err          error // why the first key that could not be read was not
+}
+
+func (f *findings) add(k Key, err error) {
+	if err != nil {
+		f.fail(err)
+		return
+	}
+	f.keys = append(f.keys, k)
+}
+
+func (f *findings) fail(err error) { f.err = cmp.Or(f.err, err) }
+
+func (f *findings) read(data []byte) {
+	text := string(Text(data))
+	switch {
+	case text == "":
+		f.fail(errors.New("the key file is empty"))
+	case strings.HasPrefix(text, "{"):
+		f.readJWK(text)
+	case strings.Contains(text, "-----BEGIN"):
+		f.readPEM(text)
+	case f.readOpenSSHPublic(text):
+	case strings.HasPrefix(text, "z") || strings.HasPrefix(text, "did:key:"):
+		f.add(DecodeMultikey(strings.TrimPrefix(text, "did:key:")))
+	case strings.HasPrefix(text, "PuTTY-User-Key-File"):
+		f.fail(errors.New("this is a PuTTY key; export it in OpenSSH form with puttygen"))
+	default:
+		f.readDER(unwrap(data))
+	}
+}
 
 // Text returns a key file as trimmed UTF-8, whichever Unicode form it was saved in.
 func Text(data []byte) []byte {
@@ -28,89 +129,19 @@ func Text(data []byte) []byte {
 	return bytes.Trim(data, " \t\r\n\x1a\u00a0\ufeff")
 }
 
-// Public reads a SubjectPublicKeyInfo in PEM, base64 or bare DER.
-func Public(data []byte) (crypto.PublicKey, error) {
-	der, _, err := unwrap(data)
-	if err != nil {
-		return nil, err
-	}
-	if key, err := x509.ParsePKIXPublicKey(der); err == nil {
-		return key, nil
-	}
-	if key, err := x509.ParsePKCS1PublicKey(der); err == nil {
-		return key, nil
-	}
-	if private(der) != nil {
-		return nil, errPrivateForPublic
-	}
-	return nil, errors.New("not a public key: expected a SubjectPublicKeyInfo in PEM, base64 or DER")
-}
-
-// Private reads a PKCS #8, SEC 1 or PKCS #1 key in PEM, base64 or bare DER.
-func Private(data []byte) (crypto.Signer, error) {
-	der, _, err := unwrap(data)
-	if err != nil {
-		return nil, err
-	}
-	if key := private(der); key != nil {
-		return key, nil
-	}
-	if _, err := Public(data); err == nil {
-		return nil, errPublicForPrivate
-	}
-	return nil, errors.New("not a private key: expected PKCS #8 in PEM, base64 or DER")
-}
-
-func private(der []byte) crypto.Signer {
-	if key, err := x509.ParsePKCS8PrivateKey(der); err == nil {
-		signer, _ := key.(crypto.Signer)
-		return signer
-	}
-	if key, err := x509.ParseECPrivateKey(der); err == nil {
-		return key
-	}
-	if key, err := x509.ParsePKCS1PrivateKey(der); err == nil {
-		return key
-	}
-	return nil
-}
-
-// unwrap returns the bytes inside PEM, hex or base64, or else data itself, and the
-// label of the PEM block.
-func unwrap(data []byte) (body []byte, label string, err error) {
+// unwrap returns the bytes that data spells in hex or base64, or else data itself.
+func unwrap(data []byte) []byte {
 	text := string(Text(data))
-	switch {
-	case text == "":
-		return nil, "", errors.New("the key file is empty")
-	case strings.HasPrefix(text, "ssh-") || strings.Contains(text, "-----BEGIN OPENSSH"):
-		return nil, "", errors.New("this is an OpenSSH key; convert it to PKCS #8 in PEM")
-	case strings.Contains(text, "-----BEGIN"):
-		return unwrapPEM(text)
+	if body, err := hex.DecodeString(strings.Join(strings.Fields(text), "")); err == nil {
+		return body
 	}
-	line := strings.Join(strings.Fields(text), "")
-	if body, err := hex.DecodeString(line); err == nil {
-		return body, "", nil
+	if body, err := unbase64(text); err == nil {
+		return body
 	}
-	if body, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(line, "=")); err == nil {
-		return body, "", nil
-	}
-	return data, "", nil
+	return data
 }
 
-func unwrapPEM(text string) (body []byte, label string, err error) {
-	var rest []byte
-	for line := range strings.FieldsFuncSeq(text, func(r rune) bool { return r == '\r' || r == '\n' }) {
-		rest = append(append(rest, strings.TrimSpace(line)...), '\n')
-	}
-	for {
-		var block *pem.Block
-		switch block, rest = pem.Decode(rest); {
-		case block == nil:
-			return nil, "", errors.New("no key in PEM form: the BEGIN and END lines must name a KEY, with only base64 between them")
-		case strings.Contains(block.Type+block.Headers["Proc-Type"], "ENCRYPTED"):
-			return nil, "", errors.New("the key is encrypted; decrypt it first, for example with openssl pkey")
-		case strings.HasSuffix(block.Type, " KEY"):
-			return block.Bytes, block.Type, nil
-		}
-	}
+// unbase64 decodes base64 with or without padding and space.
+func unbase64(text string) ([]byte, error) {
+	return base64.RawStdEncoding.DecodeString(strings.TrimRight(strings.Join(strings.Fields(text), ""), "="))
 }

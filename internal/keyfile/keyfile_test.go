@@ -41,12 +41,12 @@ func savedForms(label string, bodies ...[]byte) (forms []string) {
 
 func TestSavedForms(t *testing.T) {
 	for _, form := range savedForms("PUBLIC KEY", spki, public) {
-		if got, err := keyfile.Ed25519Public([]byte(form)); !public.Equal(got) {
+		if got, err := edOnly.Ed25519Public([]byte(form)); !public.Equal(got) {
 			t.Errorf("%q: got %x, %v", form, got, err)
 		}
 	}
 	for _, form := range savedForms("PRIVATE KEY", pkcs8, private, private.Seed()) {
-		if got, err := keyfile.Ed25519Private([]byte(form)); err != nil || !private.Equal(got) {
+		if got, err := edOnly.Ed25519Private([]byte(form)); err != nil || !private.Equal(got) {
 			t.Errorf("%q: got %x, %v", form, got, err)
 		}
 	}
@@ -55,7 +55,7 @@ func TestSavedForms(t *testing.T) {
 func TestErrorsNameTheCause(t *testing.T) {
 	for form, want := range map[string]string{
 		"":                                    "empty",
-		"ssh-ed25519 AAAA":                    "OpenSSH",
+		"ssh-ed25519 AAAA":                    "OpenSSH key is cut short",
 		"-----BEGIN PUBLIC KEY-----\nAAAA":    "BEGIN and END",
 		"hello, world":                        "not a public key",
 		armour("PRIVATE KEY", private.Seed()): "this is a private key",
@@ -63,11 +63,11 @@ func TestErrorsNameTheCause(t *testing.T) {
 		armour("ENCRYPTED KEY", pkcs8):        "encrypted",
 		string(make([]byte, 32)):              "small order",
 	} {
-		if _, err := keyfile.Ed25519Public([]byte(form)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := edOnly.Ed25519Public([]byte(form)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", form, err, want)
 		}
 	}
-	if _, err := keyfile.Ed25519Private(spki); err == nil || !strings.Contains(err.Error(), "this is a public key") {
+	if _, err := edOnly.Ed25519Private(spki); err == nil || !strings.Contains(err.Error(), "this is a public key") {
 		t.Errorf("a public key as private: got %v", err)
 	}
 }
