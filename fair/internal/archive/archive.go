@@ -75,7 +75,7 @@ func Read(ctx context.Context, packageType string, r io.ReaderAt, size int64) (*
 		top, _, below := strings.Cut(path.Clean(f.Name), "/")
 		isDir := f.Mode().IsDir()
 		switch {
-		case top == "__MACOSX" || IsWordPress(packageType) && isLitter(top):
+		case top == "__MACOSX" || IsWordPress(packageType) && IsLitter(top):
 			strays[top] = true
 			continue
 		case top == "." && isDir:
@@ -96,8 +96,8 @@ func Read(ctx context.Context, packageType string, r io.ReaderAt, size int64) (*
 	return z, nil
 }
 
-// isLitter reports whether a name is one that file managers make by themselves.
-func isLitter(name string) bool {
+// IsLitter reports whether a name is one that file managers make by themselves.
+func IsLitter(name string) bool {
 	switch strings.ToLower(name) {
 	case ".ds_store", ".localized", ".appledouble", ".fseventsd", ".spotlight-v100", ".trashes", "icon\r",
 		"thumbs.db", "ehthumbs.db", "desktop.ini", ".directory":

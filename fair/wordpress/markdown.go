@@ -1,0 +1,108 @@
+package wordpress
+
+import (
+	"bytes"
+	"regexp"
+	"strings"
+
+	"github.com/yuin/goldmark"
+	"github.com/yuin/goldmark/renderer/html"
+)
+
+// A line is a line of a readme.
+type line struct {
+	text string
+	code bool // within a fenced block, or one of its fences
+}
+
+// fenceCode marks the blocks of code. Readmes also put single backticks around
+// several lines; those become fences. A block that never ends is not one, so that
+// a stray backtick cannot swallow the sections after it.
+func fenceCode(texts []string) []line {
+	var lines []line
+	addCode := func(texts ...string) {
+		for _, text := range texts {
+			lines = append(lines, line{text, true})
+		}
+	}
+	for i := 0; i < len(texts); i++ {
+		mark := openingMark(texts[i])
+		if mark == "" {
+			lines = append(lines, line{texts[i], false})
+			continue
+		}
+		n := closingLine(texts[i+1:], mark)
+		switch block := texts[i : i+2+n]; {
+		case n < 0 && mark == "`":
+			lines = append(lines, line{texts[i], false})
+		case n < 0:
+			lines = append(lines, line{`\` + strings.TrimSpace(texts[i]), false})
+		case mark == "`":
+			code := strings.Trim(strings.TrimSpace(strings.Join(block, "\n")), "`")
+			addCode("", "```", strings.Trim(code, "\n"), "```", "")
+		default:
+			addCode(block...)
+		}
+		i += n + 1
+	}
+	return lines
+}
+
+// openingMark returns the backticks or tildes with which text opens a block.
+func openingMark(text string) string {
+	switch text = strings.TrimSpace(text); {
+	case strings.HasPrefix(text, "~~~"):
+		return "~~~"
+	case strings.HasPrefix(text, "```") && !strings.Contains(strings.TrimLeft(text, "`"), "`"):
+		return "```"
+	case strings.HasPrefix(text, "`") && strings.Count(text, "`") == 1:
+		return "`"
+	}
+	return ""
+}
+
+// closingLine returns the index of the line that ends a block, or -1. It stops at
+// the next line with the mark, so no line is looked at more than once for each mark.
+func closingLine(texts []string, mark string) int {
+	for i, text := range texts {
+		text = strings.TrimSpace(text)
+		title, _ := sectionTitle(text)
+		switch {
+		case sectionKey(title) != "" && text[0] == '=':
+			return -1
+		case mark != "`" && strings.HasPrefix(text, mark):
+			return i
+		case mark == "`" && strings.Contains(text, mark):
+			if strings.Index(text, mark) == len(text)-1 {
+				return i
+			}
+			return -1
+		}
+	}
+	return -1
+}
+
+var (
+	subheading = regexp.MustCompile(`^ {0,3}=\s*([^=\s].*?)\s*=+\s*$`)
+	video      = regexp.MustCompile(`^\[(?:youtube|vimeo)[ =]+(https?://[^\s<>\]]+)\]\s*$`)
+)
+
+// asMarkdown respells what only readmes have: "= A heading =" and a video.
+func asMarkdown(text string) []string {
+	if m := subheading.FindStringSubmatch(text); m != nil {
+		return []string{"", "#### " + m[1], ""}
+	}
+	if m := video.FindStringSubmatch(text); m != nil {
+		return []string{"", "<" + m[1] + ">", ""}
+	}
+	return []string{text}
+}
+
+// render turns Markdown, with any HTML in it, into safe HTML.
+func render(lines []string) string {
+	var out bytes.Buffer
+	// The readme's own HTML is let through here, and judged by sanitize with the rest.
+	markdown := goldmark.New(goldmark.WithRendererOptions(html.WithUnsafe()))
+	_ = markdown.Convert([]byte(strings.Join(lines, "\n")), &out) // Only the writer could fail.
+	return strings.TrimSpace(sanitize(out.String()))
+}
