@@ -83,27 +83,48 @@ func ed25519Keys(doc *did.Document) []did.SigningKey {
 // signing key of doc, since no client would accept the result otherwise; if
 // not, the error matches [did.ErrNoSigningKey].
 func SignArtifact(doc *did.Document, key crypto.Signer, a Artifact, r io.Reader) (Artifact, error) {
-	if doc == nil || key == nil {
-		return Artifact{}, errors.New("fair: signing needs a DID document and a key")
-	}
-	public, err := did.NewPublicKey(key.Public())
-	if err != nil || public.Type() != did.Ed25519 {
-		return Artifact{}, errors.New("fair: artifacts are signed with Ed25519 keys only")
-	}
-	if !slices.ContainsFunc(doc.SigningKeys(), func(k did.SigningKey) bool { return k.Key == public }) {
-		return Artifact{}, report.Errorf(did.ErrNoSigningKey, "the key %v is not a signing key of %s", public, report.Clip(string(doc.ID)))
+	if _, err := signingKey(doc, key); err != nil {
+		return Artifact{}, err
 	}
 	d, err := VerifyChecksum("", r)
 	if err != nil {
 		return Artifact{}, err
 	}
+	if a.Signature, err = d.Sign(doc, key); err != nil {
+		return Artifact{}, err
+	}
+	a.Checksum = d.Checksum()
+	return a, nil
+}
+
+// Sign returns the signature of the bytes that d identifies. The key is checked as by
+// [SignArtifact].
+func (d Digest) Sign(doc *did.Document, key crypto.Signer) (string, error) {
+	public, err := signingKey(doc, key)
+	if err != nil {
+		return "", err
+	}
 	sig, err := key.Sign(rand.Reader, d.SHA384[:], crypto.Hash(0))
 	if err != nil {
-		return Artifact{}, fmt.Errorf("fair: signing: %w", err)
+		return "", fmt.Errorf("fair: signing: %w", err)
 	}
 	if !public.Verify(d.SHA384[:], sig) {
-		return Artifact{}, errors.New("fair: the signer's signature does not match its own public key")
+		return "", errors.New("fair: the signer's signature does not match its own public key")
 	}
-	a.Signature, a.Checksum = base64.RawURLEncoding.EncodeToString(sig), d.Checksum()
-	return a, nil
+	return base64.RawURLEncoding.EncodeToString(sig), nil
+}
+
+// signingKey returns the public key of a signer that may sign for doc.
+func signingKey(doc *did.Document, key crypto.Signer) (did.PublicKey, error) {
+	if doc == nil || key == nil {
+		return did.PublicKey{}, errors.New("fair: signing needs a DID document and a key")
+	}
+	public, err := did.NewPublicKey(key.Public())
+	if err != nil || public.Type() != did.Ed25519 {
+		return public, errors.New("fair: artifacts are signed with Ed25519 keys only")
+	}
+	if !slices.ContainsFunc(doc.SigningKeys(), func(k did.SigningKey) bool { return k.Key == public }) {
+		return public, report.Errorf(did.ErrNoSigningKey, "the key %v is not a signing key of %s", public, report.Clip(string(doc.ID)))
+	}
+	return public, nil
 }

@@ -3,6 +3,7 @@ package did
 import (
 	"container/list"
 	"context"
+	"strings"
 	"sync"
 	"time"
 )
@@ -111,7 +112,8 @@ func (c *cache) start(ctx context.Context, id DID, stale cached, load loader) *f
 		delete(c.flights, id)
 		c.remove(id)
 		if f.err == nil && c.maxAge > 0 {
-			c.add(&cacheEntry{cached: f.result, id: id, asked: asked})
+			// An id that was cut from a decoded document would keep that in memory.
+			c.add(&cacheEntry{cached: f.result, id: DID(strings.Clone(string(id))), asked: asked})
 		}
 	}()
 	return f

@@ -38,3 +38,9 @@ var (
 	ErrRecovery           = packspec.Code{Name: "plc-recovery"}  // it displaces others without the right to
 	ErrLogEntry           = packspec.Code{Name: "plc-entry"}     // the directory's cid or nullified is wrong
 )
+
+// The faults of an alias.
+var (
+	ErrAlias            = packspec.Code{Name: "alias-syntax"}      // it is malformed, or there are several
+	ErrAliasUnconfirmed = packspec.Code{Name: "alias-unconfirmed"} // the domain does not name the DID
+)

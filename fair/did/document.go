@@ -90,6 +90,17 @@ func (d *Document) RepositoryURL() (string, error) {
 	return endpoint, l.Err()
 }
 
+// SetRepositoryURL makes url the address of the package's Metadata Document. Other
+// services are kept, but no other repository.
+func (d *Document) SetRepositoryURL(url string) {
+	service := Service{ID: "#" + RepositoryServiceName, Type: RepositoryService}
+	if i := slices.IndexFunc(d.Services, Service.isRepository); i >= 0 {
+		service = d.Services[i]
+	}
+	service.Endpoint = url
+	d.Services = append([]Service{service}, slices.DeleteFunc(slices.Clone(d.Services), Service.isRepository)...)
+}
+
 // check applies FAIR Core, "DID Document".
 func (d *Document) check(l *report.List) {
 	if fault := syntaxFault(string(d.ID)); fault != "" {

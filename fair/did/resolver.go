@@ -22,7 +22,7 @@ import (
 // The defaults of a [Resolver].
 const (
 	DefaultDirectory    = "https://plc.directory"
-	DefaultMaxCacheSize = 16 << 20
+	DefaultMaxCacheSize = 16 << 20 // 16 MiB
 	DefaultCacheAge     = time.Hour
 )
 
@@ -59,6 +59,10 @@ type Resolver struct {
 
 	// Now tells the time. Nil means time.Now.
 	Now func() time.Time
+
+	// LookupTXT finds the DNS records that confirm an alias. Nil means that of
+	// net.DefaultResolver.
+	LookupTXT func(ctx context.Context, name string) ([]string, error)
 
 	once   sync.Once
 	client *fetch.Client

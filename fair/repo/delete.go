@@ -15,7 +15,7 @@ import (
 // keeps the version from being published again. The error is [ErrDeleted] if it is
 // gone already, and [ErrNotFound] if it never was.
 func (r *Repository) DeleteRelease(ctx context.Context, id did.DID, v fair.Version) error {
-	return r.delete(ctx, id, func(tx *transaction, s stored) error {
+	return r.changePackage(ctx, id, func(tx *transaction, s stored) error {
 		i := s.index(v)
 		if _, deleted := s.tombstone.Releases[v.Canonical()]; i < 0 && deleted {
 			return fmt.Errorf("%w: version %s of %s was deleted already", ErrDeleted, v, id)
@@ -35,7 +35,7 @@ func (r *Repository) DeleteRelease(ctx context.Context, id did.DID, v fair.Versi
 // did:web stays, so that clients can learn what became of the package. The errors
 // are those of [Repository.DeleteRelease].
 func (r *Repository) DeletePackage(ctx context.Context, id did.DID) error {
-	return r.delete(ctx, id, func(tx *transaction, s stored) error {
+	return r.changePackage(ctx, id, func(tx *transaction, s stored) error {
 		s.tombstone.Package = r.now()
 		if err := tx.bury(s.tombstone, s.metadata.Releases...); err != nil {
 			return err
@@ -44,8 +44,8 @@ func (r *Repository) DeletePackage(ctx context.Context, id did.DID) error {
 	})
 }
 
-// delete runs do on a package that exists.
-func (r *Repository) delete(ctx context.Context, id did.DID, do func(*transaction, stored) error) error {
+// changePackage runs do on a package that exists.
+func (r *Repository) changePackage(ctx context.Context, id did.DID, do func(*transaction, stored) error) error {
 	return r.change(ctx, id, func(tx *transaction) error {
 		s, err := tx.read(id)
 		if err != nil {
@@ -66,6 +66,9 @@ func (tx *transaction) bury(t tombstone, releases ...fair.Release) error {
 	}
 	for _, release := range releases {
 		t.Releases[release.Version.Canonical()] = tx.now()
+	}
+	if err := tx.begin(); err != nil { // even if a killed run has written the same tombstone
+		return err
 	}
 	return tx.writeJSON(tombstoneFile(packageName(tx.id)), t)
 }

@@ -26,13 +26,13 @@ func ExampleRepository_Publish() {
 	p := repo.Publication{
 		Metadata: fair.Metadata{
 			ID:       "did:web:example.com:hello",
-			Type:     "wp-plugin",
+			Type:     "x-text",
 			License:  "MIT",
 			Authors:  []fair.Person{{Name: "Example Project"}},
 			Security: []fair.Contact{{Email: "security@example.com"}},
 		},
 		Release: fair.Release{Version: "1.0.0", Requires: fair.Requirements{"env:php": ">=8.1"}},
-		Files:   []repo.File{{Name: "hello.zip", Content: strings.NewReader("the bytes of a zip")}},
+		Files:   []repo.File{{Name: "hello.txt", Content: strings.NewReader("the package")}},
 		Key:     key,
 	}
 	release, err := r.Publish(context.Background(), p)

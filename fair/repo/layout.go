@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -39,6 +40,7 @@ const (
 	pendingFile   = stateDir + "/pending"
 	stagingDir    = stateDir + "/staging"
 	tombstonesDir = stateDir + "/tombstones"
+	revokedDir    = stateDir + "/revoked"
 )
 
 // packageName returns the name under which a package is stored. A DID cannot
@@ -85,6 +87,25 @@ func slugOf(text string) string {
 	return strings.ToLower(strings.TrimRight(slug[:min(len(slug), 40)], "-"))
 }
 
+// portableName makes a plain name from the last part of any path.
+func portableName(file string) string {
+	name := strings.Map(func(r rune) rune {
+		if isSlugRune(r) || r == '.' {
+			return r
+		}
+		return '_'
+	}, file[strings.LastIndexAny(file, `/\`)+1:])
+	name = strings.Trim(name[max(len(name)-MaxNameLength, 0):], ".")
+	if !isArtifactName(name) {
+		name = "_" + name[max(len(name)-MaxNameLength+1, 0):]
+	}
+	return name
+}
+
+// isArtifactName excludes did.json, which would be the document of a DID below the
+// repository's.
+func isArtifactName(name string) bool { return plainName(name) && !strings.EqualFold(name, didFile) }
+
 // plainName reports whether name means the same on every file system and in a URL.
 func plainName(name string) bool {
 	return name != "" && name[0] != '.' && len(name) <= MaxNameLength && extract.CheckName(name, "windows") == nil &&
@@ -104,6 +125,9 @@ func isDIDFile(name string) bool {
 type format struct {
 	Format int    `json:"format"`
 	URL    string `json:"url" strictjson:"required"`
+
+	// Former lists the URLs that the repository has moved from.
+	Former []string `json:"former,omitempty"`
 }
 
 // decodeVersioned decodes stored data into v once its "format" member is known
@@ -144,6 +168,9 @@ type tombstone struct {
 	ID       did.DID                    `json:"id"`
 	Package  time.Time                  `json:"package,omitzero"`
 	Releases map[fair.Version]time.Time `json:"releases"` // by canonical version
+
+	// Elsewhere lists the canonical versions that another repository was seen to have.
+	Elsewhere []fair.Version `json:"elsewhere,omitempty"`
 }
 
 // stored is what a repository knows of one package.
@@ -196,6 +223,12 @@ type listing struct {
 // artifactDepth is the number of parts in a name from artifactFile.
 const artifactDepth = 4
 
+// artifactName returns the name that the artifact at url would have in the directory.
+func artifactName(url string) string {
+	parts := strings.Split(url, "/")
+	return strings.Join(parts[max(len(parts)-artifactDepth, 0):], "/")
+}
+
 // files returns the listed artifacts by the names they would have in the directory.
 // The start of the URL is not looked at, so that bytes are never taken for unused
 // because the directory was once served somewhere else.
@@ -208,8 +241,7 @@ func (s stored) files() map[string]listing {
 		release := &s.metadata.Releases[i]
 		for _, artifacts := range release.Artifacts {
 			for _, a := range artifacts {
-				parts := strings.Split(a.URL, "/")
-				files[strings.Join(parts[max(len(parts)-artifactDepth, 0):], "/")] = listing{release, a}
+				files[artifactName(a.URL)] = listing{release, a}
 			}
 		}
 	}
@@ -225,4 +257,43 @@ type collection struct {
 type member struct {
 	ID    did.DID    `json:"id" strictjson:"required"`
 	Links fair.Links `json:"_links"`
+}
+
+// CheckInput fails if publishing a package could replace or remove the named file,
+// because it lies where the repository keeps its own.
+func (r *Repository) CheckInput(id did.DID, file string) error {
+	name, inside := r.nameOf(file)
+	if !inside {
+		return nil
+	}
+	name = strings.ToLower(name) // Some file systems ignore case.
+	own := []string{repositoryFile, collectionFile, metadataFile(packageName(id))}
+	documents, _ := r.didFiles(id)
+	for _, document := range documents {
+		own = append(own, strings.ToLower(document))
+	}
+	s, _ := r.read(id)
+	_, listed := s.files()[name]
+	below := func(dir string) bool { return strings.HasPrefix(name, dir+"/") }
+	swept := !listed && (below(filesDir+"/"+packageName(id)) || below(restrictedDir+"/"+packageName(id)))
+	if slices.Contains(own, name) || swept || below(stateDir) {
+		return fmt.Errorf("repo: the input %s is where the repository writes, and would be overwritten; keep it outside %s", file, r.dir)
+	}
+	return nil
+}
+
+// nameOf returns the name that a file has in the directory, if it lies there.
+func (r *Repository) nameOf(file string) (string, bool) {
+	paths := []string{r.dir, file}
+	for i, p := range paths {
+		abs, err := filepath.Abs(p)
+		if err == nil {
+			paths[i], err = filepath.EvalSymlinks(abs)
+		}
+		if err != nil || p == "" {
+			return "", false
+		}
+	}
+	name, err := filepath.Rel(paths[0], paths[1])
+	return filepath.ToSlash(name), err == nil && filepath.IsLocal(name)
 }

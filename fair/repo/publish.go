@@ -6,6 +6,7 @@ import (
 	"crypto"
 	"errors"
 	"fmt"
+	"html"
 	"io"
 	"io/fs"
 	"path"
@@ -21,39 +22,46 @@ import (
 )
 
 // A Publication is one release of a package, with everything needed to publish it.
+// [ReadPackage] makes one from a plugin's zip.
 type Publication struct {
-	// Metadata describes the package, and replaces the earlier description. Its
-	// Releases are ignored. The context, links and time are set. So are the
-	// members that the WordPress client cannot do without, if they are empty: the
-	// slug (from the name or the DID), the name, the first author's URL (the
-	// repository's) and the filename (SLUG/SLUG.php, or SLUG/style.css for a theme).
+	// Metadata describes the package, and replaces the earlier description, except
+	// that a slug stays once it is published. Its Releases are ignored. The context,
+	// links and time are set. So are the members that the WordPress client cannot do
+	// without, if they are empty: the slug and filename (from the zip, or else from
+	// the name or the DID), the name, and the first author's URL (the repository's).
 	Metadata fair.Metadata
 
 	// Release gives the version, requirements and so on. Any artifacts in it are
-	// hosted elsewhere, and are listed as they are.
+	// hosted elsewhere, and are listed as they are, without being fetched.
 	Release fair.Release
 
-	// Files are signed, stored in the repository and added to the release.
+	// Files are checked, signed, stored in the repository and added to the release.
+	// There need be none if Release has artifacts.
 	Files []File
 
 	// Key is an Ed25519 signing key of the package's DID.
 	Key crypto.Signer
 
-	// AllowWarnings publishes what the specification allows but advises against,
-	// such as a package type that is not registered.
+	// AllowWarnings publishes what the specification advises against, such as a package
+	// type that is not registered, and what it forbids but real plugins have and
+	// readers accept: a version of four numbers, a slug that starts with a digit, and
+	// no author or security contact. Each is passed to [Options.Warn].
 	AllowWarnings bool
 
 	// Progress, if set, is told how many bytes of the files have been read.
 	Progress packspec.Progress
+
+	origin origin
 }
 
-// A File is an artifact that the repository is to host.
+// A File is an artifact that the repository is to sign.
 type File struct {
 	// Type is the artifact's type. Empty means fair.PackageArtifact.
 	Type string
 
 	// Name ends the artifact's URL, as in "hello-1.0.0.zip". It has only ASCII
-	// letters, digits, dots, hyphens and underscores, and no dot at either end.
+	// letters, digits, dots, hyphens and underscores, and no dot at either end. A
+	// section may show an image by its name, as in src="screenshot-1.png".
 	Name string
 
 	// Content is read once, to its end. Other publishers wait meanwhile.
@@ -62,36 +70,41 @@ type File struct {
 	// Artifact gives further members, such as RequiresAuth. The URL, signature and
 	// checksum are set by Publish, and so is the content type if Name suggests one.
 	Artifact fair.Artifact
+
+	// HostedAt, if set, is the URL at which another host serves these very bytes. The
+	// release names it, and the repository keeps no copy.
+	HostedAt string
 }
 
-// Publish validates, signs and adds a release, and returns it as published.
+// Publish checks, signs and adds a release, and returns it as published. A release
+// that is refused changes nothing, and its version stays free.
 //
 // The key must be in the DID's document, or the error is did.ErrNoSigningKey. If the
 // DID is a did:web that belongs in this repository and has no document yet, one is
-// written for the key. Faults of the description are reported with paths into a
-// Metadata Document whose only release is the new one. The error is [ErrExists] if
-// the version is published already, and [ErrDeleted] if it or the package was
-// deleted.
+// written for the key. A did:plc that names no repository yet is pointed at this one,
+// if [Options.RotationKeys] has its key.
+//
+// Faults of the description are reported with paths into a Metadata Document whose
+// only release is the new one. The error is [ErrArchive] for a package that
+// fair/client would not unpack, and [ErrSecret] if a private key would be published.
+// It is [ErrExists] if the version is published already, here or at the repository
+// that the DID names, and [ErrDeleted] if it or the package was deleted.
 func (r *Repository) Publish(ctx context.Context, p Publication) (*fair.Release, error) {
-	m, err := r.draft(p)
-	if err != nil {
+	// What is plain without the files is refused before the directory is touched.
+	if _, _, err := r.draft(p, nil, p.origin.pkg); err != nil {
 		return nil, err
 	}
 	key, err := signingKey(p.Key)
 	if err != nil {
 		return nil, err
 	}
-	// The network is asked before the lock is taken, and the directory after.
-	var doc *did.Document
-	if _, err = r.didFile(m.ID); errors.Is(err, ErrNotHere) {
-		doc, err = r.resolve(ctx, m.ID)
-	}
-	if err != nil {
+	if _, err := r.didFiles(p.Metadata.ID); err != nil && !errors.Is(err, ErrNotHere) {
 		return nil, err
 	}
+	defer r.release()
 	var release *fair.Release
-	err = r.change(ctx, m.ID, func(tx *transaction) (err error) {
-		release, err = tx.publish(ctx, p, m, doc, key)
+	err = r.change(ctx, p.Metadata.ID, func(tx *transaction) (err error) {
+		release, err = tx.publish(ctx, p, key)
 		return err
 	})
 	if err != nil {
@@ -100,73 +113,71 @@ func (r *Repository) Publish(ctx context.Context, p Publication) (*fair.Release,
 	return release, nil
 }
 
-// publish adds the release of the draft m. The document is nil if it is hosted here.
-func (tx *transaction) publish(ctx context.Context, p Publication, m *fair.Metadata, doc *did.Document, key did.PublicKey) (*fair.Release, error) {
-	release := m.Releases[0]
-	s, err := tx.read(m.ID)
+func (tx *transaction) publish(ctx context.Context, p Publication, key did.PublicKey) (*fair.Release, error) {
+	s, err := tx.read(tx.id)
 	if err != nil {
 		return nil, err
 	}
-	if err := s.admits(m.ID, release.Version); err != nil {
+	if err := s.admits(tx.id, p.Release.Version); err != nil {
 		return nil, err
 	}
-	var isNew bool
-	if doc == nil {
-		doc, err = tx.DIDDocument(m.ID)
-		if isNew = errors.Is(err, did.ErrNotFound); isNew {
-			doc = did.NewDocument(m.ID, tx.MetadataURL(m.ID), key)
-		} else if err != nil {
-			return nil, err
-		}
+	who, err := tx.identity(ctx, tx.id)
+	if who.isNew = who.hosted && errors.Is(err, did.ErrNotFound); who.isNew {
+		who.Document, err = did.NewDocument(tx.id, tx.MetadataURL(tx.id), key), nil
 	}
-	staged, err := tx.sign(ctx, doc, p, &release)
 	if err != nil {
 		return nil, err
 	}
-	data, err := tx.merge(m, release, s.metadata)
-	if err != nil {
-		return nil, err
+	if !who.has(key) {
+		return nil, report.Errorf(did.ErrNoSigningKey, "the key %v is not a signing key of %s", key, tx.id)
 	}
-	if err := ctx.Err(); err != nil {
+	taken, err := tx.checkElsewhere(ctx, p, s, who)
+	if err != nil {
 		return nil, err
 	}
 
-	if err := tx.begin(); err != nil {
+	files, err := tx.receive(ctx, p)
+	if err != nil {
 		return nil, err
 	}
-	for name, file := range staged {
-		if err := tx.move(file, name); err != nil {
-			return nil, err
-		}
+	pkg, findings, err := examine(ctx, p, files, who)
+	if err != nil {
+		return nil, err
 	}
-	if isNew {
-		if err := tx.writeDIDDocument(doc); err != nil {
-			return nil, err
-		}
+	m, notes, err := tx.draft(p, s.metadata, pkg)
+	if err != nil {
+		return nil, err
 	}
-	return &release, tx.write(metadataFile(packageName(m.ID)), data)
+	staged, err := tx.sign(m, p, files, who.Document)
+	if err != nil {
+		return nil, err
+	}
+	release := m.Releases[0]
+	data, err := tx.merge(m, s.metadata)
+	if err := cmp.Or(err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	tx.tell(slices.Concat(p.origin.warnings(), findings, notes)...)
+
+	// The DID changes first, so that a call which fails there can be made again.
+	if err := tx.reserve(s.tombstone, taken); err != nil {
+		return nil, err
+	}
+	if err := who.adopt(ctx); err != nil {
+		return nil, err
+	}
+	return &release, tx.commit(staged, data)
 }
 
 func signingKey(signer crypto.Signer) (did.PublicKey, error) {
 	if signer == nil {
-		return did.PublicKey{}, errors.New("repo: publishing needs a key")
+		return did.PublicKey{}, errors.New("repo: signing needs a key")
 	}
 	key, err := did.NewPublicKey(signer.Public())
 	if err != nil || key.Type() != did.Ed25519 {
 		return key, report.Errorf(did.ErrKey, "artifacts are signed with Ed25519 keys, and this is not one")
 	}
 	return key, nil
-}
-
-// resolve asks anew, since a cached document may list a key that was revoked.
-func (r *Repository) resolve(ctx context.Context, id did.DID) (*did.Document, error) {
-	resolver := r.opts.Resolver
-	if resolver == nil {
-		resolver = &did.Resolver{Network: r.opts.Network}
-		defer resolver.CloseIdleConnections()
-	}
-	resolver.Forget(id)
-	return resolver.Resolve(ctx, id)
 }
 
 // admits applies FAIR Core, "Version immutability" and "Deletion is distinct from
@@ -181,56 +192,90 @@ func (s stored) admits(id did.DID, v fair.Version) error {
 	if _, ok := s.tombstone.Releases[v.Canonical()]; ok {
 		return fmt.Errorf("%w: version %s of %s was deleted, and can never be published again", ErrDeleted, v, id)
 	}
+	if slices.Contains(s.tombstone.Elsewhere, v.Canonical()) {
+		return fmt.Errorf("%w: version %s of %s was published in another repository, and can never change", ErrExists, v, id)
+	}
 	return nil
 }
 
-// sign stages the files and adds them to the release. It returns the staged paths
-// by the names that they are to have.
-func (tx *transaction) sign(ctx context.Context, doc *did.Document, p Publication, release *fair.Release) (map[string]string, error) {
-	staged := map[string]string{}
+// A received is a file in the staging directory. What is checked and signed is this
+// copy, which the caller cannot change in between.
+type received struct {
+	File
+	path   string
+	digest fair.Digest
+}
+
+func (tx *transaction) receive(ctx context.Context, p Publication) ([]received, error) {
+	var files []received
 	meter := stream.NewMeter(ctx, totalSize(p.Files), p.Progress)
-	release.Artifacts = cloneArtifacts(p.Release.Artifacts)
 	for _, f := range p.Files {
-		kind, a := f.describe()
-		file, err := tx.stage(func(w io.Writer) (err error) {
-			a, err = fair.SignArtifact(doc, p.Key, a, io.TeeReader(meter.Reader(f.Content), w))
-			return err
-		})
+		path, digest, err := tx.stageArtifact(meter.Reader(f.Content), "")
 		if err != nil {
 			return nil, err
 		}
-		name := artifactFile(doc.ID, release.Version, a, f.Name)
-		a.URL, staged[name] = tx.url+name, file
-		release.Artifacts[kind] = append(release.Artifacts[kind], a)
+		files = append(files, received{f, path, digest})
 	}
+	return files, nil
+}
+
+// stageArtifact stages bytes that must have a checksum, unless that is empty.
+func (tx *transaction) stageArtifact(content io.Reader, checksum string) (path string, d fair.Digest, err error) {
+	path, err = tx.stage(func(w io.Writer) (err error) {
+		d, err = fair.VerifyChecksum(checksum, io.TeeReader(content, w))
+		return err
+	})
+	return path, d, err
+}
+
+// sign puts the files into the draft's release, in place of their blanks. It returns
+// the staged paths by the names that they are to have.
+func (tx *transaction) sign(m *fair.Metadata, p Publication, files []received, doc *did.Document) (map[string]string, error) {
+	staged, sources := map[string]string{}, map[string]string{}
+	release := &m.Releases[0]
+	release.Artifacts = cloneArtifacts(p.Release.Artifacts)
+	for _, f := range files {
+		kind, a := f.describe()
+		var err error
+		if a.Signature, err = f.digest.Sign(doc, p.Key); err != nil {
+			return nil, err
+		}
+		if a.URL, a.Checksum = f.HostedAt, f.digest.Checksum(); a.URL == "" {
+			name := artifactFile(doc.ID, release.Version, a, f.Name)
+			a.URL, staged[name] = tx.url+name, f.path
+		}
+		release.Artifacts[kind] = append(release.Artifacts[kind], a)
+		sources[f.Name] = html.EscapeString(a.URL)
+	}
+	replaceSources(&m.Sections, sources)
 	return staged, nil
 }
 
-// totalSize returns the size of the files, or -1 unless all are files on disk.
+// totalSize returns the size of the files, or -1 unless each knows its own.
 func totalSize(files []File) (total int64) {
 	for _, f := range files {
-		file, ok := f.Content.(fs.File)
-		if !ok {
+		switch content := f.Content.(type) {
+		case interface{ Size() int64 }:
+			total += content.Size()
+		case fs.File:
+			info, err := content.Stat()
+			if err != nil || !info.Mode().IsRegular() {
+				return -1
+			}
+			total += info.Size()
+		default:
 			return -1
 		}
-		info, err := file.Stat()
-		if err != nil || !info.Mode().IsRegular() {
-			return -1
-		}
-		total += info.Size()
 	}
 	return total
 }
 
-// merge returns the new Metadata Document: the new description, with the new
-// release among the old ones, newest first.
-func (tx *transaction) merge(m *fair.Metadata, release fair.Release, old *fair.Metadata) ([]byte, error) {
-	m.Releases = []fair.Release{release}
+// merge returns the new Metadata Document: that of m, with the old releases among its
+// own, newest first.
+func (tx *transaction) merge(m, old *fair.Metadata) ([]byte, error) {
 	if old != nil {
 		m.Releases = append(m.Releases, old.Releases...)
-		if old.LatestSecurityRelease.Compare(m.LatestSecurityRelease) > 0 {
-			m.LatestSecurityRelease = old.LatestSecurityRelease // It never decreases.
-		}
+		raiseSecurityRelease(m, old.LatestSecurityRelease)
 	}
 	sortReleases(m.Releases)
 	m.Links = tx.links(m.Links, tx.MetadataURL(m.ID))
@@ -241,6 +286,13 @@ func (tx *transaction) merge(m *fair.Metadata, release fair.Release, old *fair.M
 	}
 	_, err = fair.ParseMetadata(data) // The whole may be past a reader's limits.
 	return data, err
+}
+
+// raiseSecurityRelease keeps the latest security release from ever decreasing.
+func raiseSecurityRelease(m *fair.Metadata, v fair.Version) {
+	if v.Compare(m.LatestSecurityRelease) > 0 {
+		m.LatestSecurityRelease = v
+	}
 }
 
 func (r *Repository) now() time.Time { return r.opts.Now().UTC().Truncate(time.Second) }
@@ -259,9 +311,11 @@ func cloneArtifacts(artifacts map[string][]fair.Artifact) map[string][]fair.Arti
 
 // contentTypes is fixed, because package mime answers differently on each machine.
 var contentTypes = map[string]string{
-	".zip": "application/zip", ".gz": "application/gzip", ".tgz": "application/gzip", ".json": "application/json",
+	".zip": zipType, ".gz": "application/gzip", ".tgz": "application/gzip", ".json": "application/json",
 	".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".gif": "image/gif", ".svg": "image/svg+xml",
 }
+
+const zipType = "application/zip"
 
 func (f File) describe() (kind string, a fair.Artifact) {
 	a = f.Artifact

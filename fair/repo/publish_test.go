@@ -66,11 +66,10 @@ func TestPublish(t *testing.T) {
 }
 
 func TestSlug(t *testing.T) {
-	r := open(tempDir(t))
 	for i, tt := range []struct{ name, want string }{
 		{"Hello, World 2!", "hello-world-2"}, {"3D Viewer", "package-3d-viewer"}, {"Größe", "hello"}, {"../..", "hello"},
 	} {
-		p := publication(hello, fair.Version(rune('1'+i)), "")
+		r, p := open(tempDir(t)), publication(hello, fair.Version(rune('1'+i)), "")
 		p.Metadata.Name = tt.name
 		must(r.Publish(t.Context(), p))
 		if got := must(r.Metadata(hello)).Slug; got != tt.want || p.Metadata.Authors[0].URL != "" {

@@ -2,17 +2,22 @@ package repo
 
 import (
 	"context"
+	"crypto"
 	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
 	"net/url"
 	"os"
+	"reflect"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/internal/fetch"
 	"github.com/packspec/packspec/fair/network"
 	"github.com/packspec/packspec/internal/syntax"
 	"github.com/packspec/packspec/strictjson"
@@ -20,8 +25,9 @@ import (
 
 // Options holds the settings of a [Repository]. The zero value is ready to use.
 type Options struct {
-	// Network says whether the repository's URL may be plain HTTP, and how DIDs are
-	// resolved when there is no Resolver.
+	// Network says whether the repository's URL may be plain HTTP, how other repositories
+	// are reached, and how DIDs are resolved when there is no Resolver. If it is zero,
+	// other repositories are reached with the Resolver's.
 	Network network.Options
 
 	// Resolver finds the documents of DIDs that the repository does not host.
@@ -29,6 +35,13 @@ type Options struct {
 
 	// Now tells the time. Nil means time.Now.
 	Now func() time.Time
+
+	// RotationKeys are needed to change a did:plc: its repository, its signing keys or
+	// its alias. Of several, the first that controls the DID is used.
+	RotationKeys []crypto.Signer
+
+	// Warn, if set, is told what an author should know but what stops nothing.
+	Warn func(packspec.Problem)
 }
 
 // A Repository is a directory that packages are published to. Any number of
@@ -39,14 +52,18 @@ type Repository struct {
 	url  string
 	opts Options
 
+	http        *fetch.Client
+	former      []string // the URLs that it has moved from
+	ownResolver bool     // opts.Resolver was made here
+
 	// checkpoint is called before each write, so that a test can die there.
 	checkpoint func()
 }
 
 // Open returns the repository in dir, which is served at baseURL. A repository
-// comes into being with its first change, and keeps its URL from then on, since
-// releases point to it. To open one that exists, baseURL may be empty; the error is
-// then fs.ErrNotExist if there is none.
+// comes into being with its first change, and keeps its URL until [Repository.Move],
+// since releases point to it. To open one that exists, baseURL may be empty; the
+// error is then fs.ErrNotExist if there is none.
 func Open(dir, baseURL string) (*Repository, error) { return Options{}.Open(dir, baseURL) }
 
 // Open is [Open] with the settings of o.
@@ -54,27 +71,101 @@ func (o Options) Open(dir, baseURL string) (*Repository, error) {
 	if dir == "" {
 		return nil, errors.New("repo: the directory's name is empty")
 	}
+	r := &Repository{dir: dir, fsys: os.DirFS(dir), opts: o, ownResolver: o.Resolver == nil, checkpoint: func() {}}
 	if baseURL != "" {
-		u, err := url.Parse(baseURL)
-		if err != nil || !syntax.URI(baseURL) || u.Hostname() == "" || u.User != nil || strings.ContainsAny(baseURL, "?#") ||
-			!strings.HasPrefix(baseURL, "https://") && (!o.Network.AllowHTTP || !strings.HasPrefix(baseURL, "http://")) {
-			return nil, fmt.Errorf("repo: the base URL must be like https://example.com/folder/: %w", network.ErrInsecure)
+		var err error
+		if r.url, err = o.baseURL(baseURL); err != nil {
+			return nil, err
 		}
-		baseURL = strings.TrimSuffix(baseURL, "/") + "/"
 	}
 	if o.Now == nil {
-		o.Now = time.Now
+		r.opts.Now = time.Now
 	}
-	r := &Repository{dir: dir, fsys: os.DirFS(dir), url: baseURL, opts: o, checkpoint: func() {}}
+	if r.ownResolver {
+		r.opts.Resolver = &did.Resolver{Network: o.Network}
+	}
+	// Whoever gives only a resolver has said there how the network may be used.
+	if reflect.ValueOf(o.Network).IsZero() {
+		r.opts.Network = r.opts.Resolver.Network
+	}
+	r.http = fetch.New(r.opts.Network)
 	switch f, err := r.readFormat(); {
 	case err != nil:
 		return nil, err
 	case f != nil:
-		r.url = f.URL
+		r.url, r.former = f.URL, f.Former
 	case baseURL == "":
 		return nil, fmt.Errorf("%s is not a repository: %s: %w", dir, formatFile, fs.ErrNotExist)
 	}
 	return r, nil
+}
+
+// OpenFor is like [Options.Open], for a repository that a package is to be published
+// to. If it is new and baseURL is empty, its URL is the folder of a did:web's document.
+// For an existing one, an empty baseURL says that a did:web is hosted in it, and the
+// error is [ErrNotHere] if it is neither that nor published there already.
+func (o Options) OpenFor(dir, baseURL string, id did.DID) (*Repository, error) {
+	r, err := o.Open(dir, baseURL)
+	switch {
+	case id.Method() != "web" || baseURL != "":
+	case errors.Is(err, fs.ErrNotExist):
+		documentURL, err := id.URL()
+		if err != nil {
+			return nil, err
+		}
+		return o.Open(dir, strings.TrimSuffix(documentURL, didFile))
+	case err == nil:
+		_, unpublished := r.Metadata(id)
+		if _, err := r.didFiles(id); errors.Is(err, ErrNotHere) && unpublished != nil {
+			return nil, fmt.Errorf("%w; if it is meant to be hosted elsewhere, give the repository's URL", err)
+		}
+	}
+	return r, err
+}
+
+// baseURL checks a repository's URL, and ends it with a slash.
+func (o Options) baseURL(text string) (string, error) {
+	if !o.allowsURL(text) || strings.ContainsAny(text, "?#") {
+		return "", fmt.Errorf("repo: the base URL must be like https://example.com/folder/: %w", network.ErrInsecure)
+	}
+	return strings.TrimSuffix(text, "/") + "/", nil
+}
+
+// allowsURL reports whether a client with the same settings would fetch a URL.
+func (o Options) allowsURL(text string) bool {
+	u, err := url.Parse(text)
+	wellFormed := err == nil && syntax.URI(text) && u.Hostname() != "" && u.User == nil
+	return wellFormed && (strings.HasPrefix(text, "https://") || o.Network.AllowHTTP && strings.HasPrefix(text, "http://"))
+}
+
+// isBase reports whether the repository is served at a URL, or once was.
+func (r *Repository) isBase(url string) bool { return url == r.url || slices.Contains(r.former, url) }
+
+// wasAt reports whether a URL is, or once was, that of a package's metadata here.
+func (r *Repository) wasAt(url string, id did.DID) bool {
+	base, ok := strings.CutSuffix(url, metadataFile(packageName(id)))
+	return ok && r.isBase(base)
+}
+
+// release closes the connections that a call has opened, unless the caller owns them.
+func (r *Repository) release() {
+	r.http.CloseIdleConnections()
+	if r.ownResolver {
+		r.opts.Resolver.CloseIdleConnections()
+	}
+}
+
+// tell passes problems to [Options.Warn], as warnings.
+func (r *Repository) tell(problems ...packspec.Problem) {
+	for _, p := range problems {
+		if p.Severity = packspec.SeverityWarning; r.opts.Warn != nil {
+			r.opts.Warn(p)
+		}
+	}
+}
+
+func warning(code packspec.Code, format string, args ...any) packspec.Problem {
+	return packspec.Problem{Severity: packspec.SeverityWarning, Code: code, Message: fmt.Sprintf(format, args...)}
 }
 
 // readFormat returns nil if the repository does not exist yet.
@@ -84,7 +175,7 @@ func (r *Repository) readFormat() (*format, error) {
 		return nil, fmt.Errorf("%s: %w", r.dir, err)
 	}
 	if f != nil && r.url != "" && f.URL != r.url {
-		return nil, fmt.Errorf("the repository in %s is served at %q, not %q", r.dir, f.URL, r.url)
+		return nil, fmt.Errorf("the repository in %s is served at %q, not %q; to change that, move it", r.dir, f.URL, r.url)
 	}
 	return f, nil
 }
@@ -123,7 +214,7 @@ func (r *Repository) Describe(ctx context.Context, doc *fair.Repository) error {
 	if about.Context.URL == "" {
 		about.Context.URL = fair.RepositoryContext
 	}
-	about.Links = withLinks(about.Links, map[string]string{"self": r.url + repositoryFile, fair.RelCollection: r.CollectionURL()})
+	about.Links = r.aboutLinks(about.Links)
 	if err := about.Validate(); err != nil {
 		return err
 	}
@@ -147,6 +238,11 @@ func (r *Repository) Describe(ctx context.Context, doc *fair.Repository) error {
 		}
 		return nil
 	})
+}
+
+// aboutLinks adds the links of the Repository Document.
+func (r *Repository) aboutLinks(links fair.Links) fair.Links {
+	return withLinks(links, map[string]string{"self": r.url + repositoryFile, fair.RelCollection: r.CollectionURL()})
 }
 
 // links adds the links that the repository gives a document at self.

@@ -50,7 +50,11 @@ func (r *Repository) change(ctx context.Context, id did.DID, do func(*transactio
 	if err != nil {
 		return err
 	}
-	tx := &transaction{Repository: r, id: id, exists: f != nil}
+	current := *r
+	if f != nil {
+		current.url, current.former = f.URL, f.Former
+	}
+	tx := &transaction{Repository: &current, id: id, exists: f != nil}
 	if err := tx.settle(); err != nil {
 		return fmt.Errorf("completing an earlier change: %w", err)
 	}
@@ -123,6 +127,19 @@ func (tx *transaction) remove(name string) error {
 	return atomicfile.SyncDir(tx.path(path.Dir(name)))
 }
 
+// commit puts staged artifacts in place, by their names, and then the package's metadata.
+func (tx *transaction) commit(staged map[string]string, metadata []byte) error {
+	if err := tx.begin(); err != nil {
+		return err
+	}
+	for name, file := range staged {
+		if err := tx.move(file, name); err != nil {
+			return err
+		}
+	}
+	return tx.write(metadataFile(packageName(tx.id)), metadata)
+}
+
 // begin must come before the first change that others can see.
 func (tx *transaction) begin() error {
 	if tx.begun {
@@ -130,7 +147,7 @@ func (tx *transaction) begin() error {
 	}
 	tx.begun = true
 	if !tx.exists {
-		if err := tx.writeJSON(formatFile, format{FormatVersion, tx.url}); err != nil {
+		if err := tx.writeJSON(formatFile, format{Format: FormatVersion, URL: tx.url}); err != nil {
 			return err
 		}
 	}
@@ -141,6 +158,9 @@ func (tx *transaction) writeJSON(name string, v any) error {
 	data, err := encode(v)
 	if err != nil {
 		return err
+	}
+	if old, err := fs.ReadFile(tx.fsys, name); err == nil && bytes.Equal(old, data) {
+		return nil
 	}
 	if err := tx.begin(); err != nil {
 		return err

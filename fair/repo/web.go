@@ -11,53 +11,71 @@ import (
 	"github.com/packspec/packspec/internal/report"
 )
 
-// didFile returns the place of a did:web's document in the directory.
-func (r *Repository) didFile(id did.DID) (string, error) {
+// didFiles returns the places of a did:web's document in the directory. There are
+// two after a move, if the DID lies below both the old URL and the new.
+func (r *Repository) didFiles(id did.DID) ([]string, error) {
 	if _, err := did.Parse(string(id)); err != nil {
-		return "", err
+		return nil, err
 	}
 	if id.Method() != "web" {
-		return "", fmt.Errorf("%w: %s is not a did:web", ErrNotHere, id)
+		return nil, fmt.Errorf("%w: %s is not a did:web", ErrNotHere, id)
 	}
 	url, err := id.URL()
 	if err != nil {
-		return "", err
+		return nil, err
 	}
-	name, ok := strings.CutPrefix(url, r.url)
-	if !ok {
-		return "", fmt.Errorf("%w: the document of %s is at %s, which is not below %s", ErrNotHere, id, url, r.url)
+	var names []string
+	if name, ok := strings.CutPrefix(url, r.url); ok {
+		if !isDIDFile(name) {
+			return nil, report.Errorf(ErrName, "the repository cannot keep a DID document at %s: a folder's name is reserved or not portable", report.Quote(name))
+		}
+		names = append(names, name)
 	}
-	if !isDIDFile(name) {
-		return "", report.Errorf(ErrName, "the repository cannot keep a DID document at %s: a folder's name is reserved or not portable", report.Quote(name))
+	// A did:web cannot leave its host, so its document is still served from the old URL.
+	for _, base := range r.former {
+		if name, ok := strings.CutPrefix(url, base); ok && isDIDFile(name) && !slices.Contains(names, name) {
+			if doc, _ := r.readDIDFile(name); doc != nil && doc.ID == id {
+				names = append(names, name)
+			}
+		}
 	}
-	return name, nil
+	if names == nil {
+		return nil, fmt.Errorf("%w: the document of %s is at %s, which is not below %s", ErrNotHere, id, url, r.url)
+	}
+	return names, nil
+}
+
+func (r *Repository) readDIDFile(name string) (*did.Document, error) {
+	return readFile[did.Document](r.fsys, name, func(data []byte, v any) error { return v.(*did.Document).UnmarshalJSON(data) })
 }
 
 // DIDDocument returns the document of a did:web that the repository hosts. The error
 // is [ErrNotHere] if the DID leads elsewhere, and did.ErrNotFound if its document
 // has not been written.
 func (r *Repository) DIDDocument(id did.DID) (*did.Document, error) {
-	name, err := r.didFile(id)
+	names, err := r.didFiles(id)
 	if err != nil {
 		return nil, err
 	}
-	doc, err := readFile[did.Document](r.fsys, name, func(data []byte, v any) error { return v.(*did.Document).UnmarshalJSON(data) })
-	switch {
-	case err != nil:
-		return nil, err
-	case doc == nil:
-		return nil, fmt.Errorf("%w: the repository has no %s", did.ErrNotFound, name)
-	case doc.ID != id:
-		return nil, report.Errorf(did.ErrIDMismatch, "%s is the document of %s, not of %s", name, report.Quote(string(doc.ID)), id)
+	for _, name := range names {
+		switch doc, err := r.readDIDFile(name); {
+		case err != nil:
+			return nil, err
+		case doc != nil && doc.ID != id:
+			return nil, report.Errorf(did.ErrIDMismatch, "%s is the document of %s, not of %s", name, report.Quote(string(doc.ID)), id)
+		case doc != nil:
+			return doc, nil
+		}
 	}
-	return doc, nil
+	return nil, fmt.Errorf("%w: the repository has no %s", did.ErrNotFound, names[0])
 }
 
 // SetKeys writes the document of a did:web that the repository hosts, with these as
 // its only signing keys. Whatever else an existing document holds is kept. Leaving a
 // key out revokes it: the releases that it signed can then no longer be installed.
+// [Repository.AddKey] and [Repository.RevokeKey] guard against that.
 func (r *Repository) SetKeys(ctx context.Context, id did.DID, keys ...did.PublicKey) error {
-	if _, err := r.didFile(id); err != nil {
+	if _, err := r.didFiles(id); err != nil {
 		return err
 	}
 	doc := did.NewDocument(id, r.MetadataURL(id), keys...)
@@ -72,22 +90,31 @@ func (r *Repository) SetKeys(ctx context.Context, id did.DID, keys ...did.Public
 		if err != nil {
 			return err
 		}
-		others := slices.DeleteFunc(old.VerificationMethods, func(m did.VerificationMethod) bool {
-			alone := did.Document{ID: id, VerificationMethods: []did.VerificationMethod{m}}
-			return len(alone.SigningKeys()) > 0
-		})
-		old.VerificationMethods = append(others, doc.VerificationMethods...)
+		removeKeys(old, func(did.PublicKey) bool { return true })
+		old.VerificationMethods = append(old.VerificationMethods, doc.VerificationMethods...)
+		if err := old.Validate(); err != nil {
+			return err
+		}
 		return tx.writeDIDDocument(old)
 	})
 }
 
+// removeKeys removes the signing keys that match, and keeps all other methods.
+func removeKeys(doc *did.Document, match func(did.PublicKey) bool) {
+	doc.VerificationMethods = slices.DeleteFunc(doc.VerificationMethods, func(m did.VerificationMethod) bool {
+		keys := (&did.Document{ID: doc.ID, VerificationMethods: []did.VerificationMethod{m}}).SigningKeys()
+		return len(keys) > 0 && match(keys[0].Key)
+	})
+}
+
+// writeDIDDocument writes the place that DIDDocument reads last, so that a change
+// that is cut short is still to be made.
 func (tx *transaction) writeDIDDocument(doc *did.Document) error {
-	name, err := tx.didFile(doc.ID)
-	if err != nil {
-		return err
+	names, err := tx.didFiles(doc.ID)
+	for _, name := range slices.Backward(names) {
+		if err := tx.writeJSON(name, doc); err != nil {
+			return err
+		}
 	}
-	if err := doc.Validate(); err != nil {
-		return err
-	}
-	return tx.writeJSON(name, doc)
+	return err
 }

@@ -4,7 +4,7 @@
 //	pkg, err := wordpress.Read(fsys) // a *zip.Reader, or os.DirFS
 //	problems := wordpress.Check(metadata)
 //
-// To publish a plugin there is no need to call either: repo.Source does.
+// To publish a plugin there is no need to call either: repo.ReadPackage and Publish do.
 //
 // # What is read
 //

@@ -1,0 +1,136 @@
+package repo
+
+import (
+	"context"
+	"io"
+	"io/fs"
+	"os"
+	"path"
+	"regexp"
+	"slices"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/internal/archive"
+	"github.com/packspec/packspec/fair/internal/header"
+	"github.com/packspec/packspec/fair/wordpress"
+	"github.com/packspec/packspec/internal/report"
+)
+
+// examine refuses the files that must not be signed. It returns what the first zip of
+// a plugin or theme says about itself, if there is one, and warnings about that.
+func examine(ctx context.Context, p Publication, files []received, who *identity) (pkg *wordpress.Package, notes packspec.Problems, err error) {
+	unread := hasHeader(p.Metadata.Type)
+	one := func(f received) error {
+		content, err := os.Open(f.path)
+		if err != nil {
+			return err
+		}
+		defer content.Close()
+		size := f.digest.Size
+		if err := checkNotKey(content, size); err != nil {
+			return report.InEntry(f.Name, err)
+		}
+		kind, a := f.describe()
+		if kind != fair.PackageArtifact {
+			return nil
+		}
+		if err := archive.Check(ctx, p.Metadata.Type, a.ContentType, content, size); err != nil || !archive.IsZip(content, "") {
+			return err
+		}
+		if err := who.checkHoldsNoKey(ctx, content, size); err != nil || !unread {
+			return err
+		}
+		unread = false
+		pkg, notes, err = readDescribed(wordpress.Options{}, p.Metadata, content, size)
+		return err
+	}
+	for _, f := range files {
+		if err := one(f); err != nil {
+			return nil, nil, err
+		}
+	}
+	return pkg, notes, nil
+}
+
+func hasHeader(packageType string) bool {
+	return packageType == header.Plugin || packageType == header.Theme
+}
+
+// readDescribed reads a plugin or theme whose author has given a description, m. That
+// is enough to publish it, so what cannot be read is only warned of.
+func readDescribed(o wordpress.Options, m fair.Metadata, r io.ReaderAt, size int64) (*wordpress.Package, packspec.Problems, error) {
+	var notes packspec.Problems
+	if m.Filename != "" {
+		o.MainFile = path.Base(m.Filename)
+	}
+	pkg, err := o.ReadZip(r, size)
+	if o.MainFile != "" && err != nil {
+		o.MainFile = ""
+		if other, _ := o.ReadZip(r, size); other != nil {
+			const format = "the filename is %s, but the package's main file is %s, so WordPress would not find it"
+			note := warning(wordpress.ErrFilename, format, report.Quote(m.Filename), report.Quote(path.Base(other.Metadata.Filename)))
+			pkg, err, notes = other, nil, packspec.Problems{note}
+		}
+	}
+	switch {
+	case report.Of(err) != nil:
+		return nil, report.Of(err), nil
+	case err != nil:
+		return nil, nil, err
+	case m.Type != "" && pkg.Metadata.Type != m.Type:
+		return nil, packspec.Problems{warning(wordpress.ErrMainFile, "the type is %s, but the zip holds a %s", m.Type, pkg.Metadata.Type)}, nil
+	}
+	return pkg, notes, nil
+}
+
+// maxKeyFile is the size of the largest file in which a key is looked for.
+const maxKeyFile = 64 << 10
+
+// checkNotKey refuses a file that is a private key, whoever's.
+func checkNotKey(r io.ReaderAt, size int64) error {
+	if size > maxKeyFile {
+		return nil
+	}
+	data, err := io.ReadAll(io.NewSectionReader(r, 0, size))
+	if _, notKey := did.ParseNewKey(data); err == nil && notKey == nil {
+		return report.Errorf(ErrSecret, "the file is a private key, which must never be published")
+	}
+	return err
+}
+
+// secretText matches a Multikey or a PEM block within other text, such as a .env file.
+var secretText = regexp.MustCompile(`z[1-9A-HJ-NP-Za-km-z]{47,90}|-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]*-----END [A-Z ]*-----`)
+
+// checkHoldsNoKey refuses a zip that has one of the DID's own private keys in it, as
+// happens when the key lies in the folder that is zipped. Other keys may be test data.
+func (who *identity) checkHoldsNoKey(ctx context.Context, r io.ReaderAt, size int64) error {
+	isOwn := func(text []byte) bool {
+		key, err := did.ParsePrivateKey(text)
+		if err != nil {
+			return false
+		}
+		return who.has(key.PublicKey()) || who.log != nil && slices.Contains(who.log.Head().RotationKeys, key.PublicKey().DID())
+	}
+	z, err := archive.Read(ctx, "", r, size)
+	if err != nil {
+		return err
+	}
+	fsys := z.FS()
+	return fs.WalkDir(fsys, ".", func(name string, e fs.DirEntry, err error) error {
+		// What a zip's fs.FS cannot list has passed archive.Check, and is not this one's to refuse.
+		if err != nil || e.IsDir() {
+			return ctx.Err()
+		}
+		if info, err := e.Info(); err != nil || info.Size() > maxKeyFile {
+			return ctx.Err()
+		}
+		data, err := fs.ReadFile(fsys, name)
+		if err == nil && slices.ContainsFunc(secretText.FindAll(data, 16), isOwn) {
+			secret := report.Errorf(ErrSecret, "this file of the zip holds a private key of %s; take it out, and keep keys outside the package's folder", who.ID)
+			return report.InEntry(path.Join(z.Folder, name), secret)
+		}
+		return ctx.Err()
+	})
+}

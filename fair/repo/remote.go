@@ -1,0 +1,136 @@
+package repo
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/internal/archive"
+	"github.com/packspec/packspec/fair/internal/fetch"
+	"github.com/packspec/packspec/internal/report"
+)
+
+// fetchMetadata reads a package from another repository. The error is [ErrNotFound] or
+// [ErrDeleted] if that says so.
+func (r *Repository) fetchMetadata(ctx context.Context, id did.DID, url string) (*fair.Metadata, error) {
+	resp, err := r.http.Get(ctx, fetch.Request{URL: url, Accept: "application/json", NoCache: true, Limit: fair.DefaultMaxSize})
+	switch fetch.Status(err) {
+	case http.StatusNotFound:
+		return nil, fmt.Errorf("%w: %w", ErrNotFound, err)
+	case http.StatusGone:
+		return nil, fmt.Errorf("%w: the package %s was deleted, and can never be published again: %w", ErrDeleted, id, err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	m, problems := fair.CheckMetadata(resp.Data)
+	if m == nil {
+		return nil, report.InEntry(url, problems.Err())
+	}
+	if m.ID != id {
+		return nil, report.Errorf(did.ErrIDMismatch, "%s describes %s, not %s", report.Clip(url), report.Quote(string(m.ID)), id)
+	}
+	return m, nil
+}
+
+// download opens an artifact that is hosted elsewhere.
+func (r *Repository) download(ctx context.Context, a fair.Artifact, authorization string) (io.ReadCloser, error) {
+	const octetStream = "application/octet-stream"
+	request := fetch.Request{URL: a.URL, Authorization: authorization, Limit: archive.MaxSize}
+	if a.ReleaseAsset || strings.EqualFold(a.ContentType, octetStream) { // FAIR Core, "release-asset"
+		request.Accept = octetStream
+	}
+	return r.http.Open(ctx, request)
+}
+
+// elsewhereTimeout bounds the wait for a host that may well not exist yet.
+const elsewhereTimeout = 10 * time.Second
+
+// checkElsewhere asks the repository that the DID names, unless that is this directory,
+// whether the version is free. It returns the versions that are not.
+func (tx *transaction) checkElsewhere(ctx context.Context, p Publication, s stored, who *identity) ([]fair.Version, error) {
+	asking, cancel := context.WithTimeout(ctx, cmp.Or(tx.opts.Network.Timeout, elsewhereTimeout))
+	defer cancel()
+	const unchecked = "there is no telling whether version %s is published already: %v"
+	version := p.Release.Version
+	doc := who.Document
+	if who.isNew {
+		// The directory may be a fresh one for a DID that is being served.
+		if documentURL, _ := who.ID.URL(); tx.isFictitious(documentURL) {
+			return nil, nil
+		}
+		var err error
+		if doc, err = tx.resolve(asking, who.ID); err != nil {
+			if !errors.Is(err, did.ErrNotFound) && ctx.Err() == nil {
+				tx.tell(warning(ErrUnchecked, "if the DID is not new, "+unchecked, version, err))
+			}
+			return nil, ctx.Err()
+		}
+	}
+	named, _ := doc.RepositoryURL()
+	isOurs := tx.wasAt(named, who.ID)
+	if named == "" || isOurs && s.metadata != nil || tx.isFictitious(named) {
+		return nil, nil
+	}
+	m, err := tx.fetchMetadata(asking, who.ID, named)
+	switch {
+	case errors.Is(err, ErrNotFound):
+		return nil, nil
+	case errors.Is(err, ErrDeleted), ctx.Err() != nil:
+		return nil, cmp.Or(ctx.Err(), err)
+	case err != nil:
+		// A DID may be pointed at a host that is not set up yet, so silence alone stops only
+		// a publication from the zip, whose own first run does the pointing.
+		failing := fetch.Status(err) >= http.StatusTooManyRequests
+		if p.AllowWarnings || !failing && (!p.origin.alone() || isOurs && tx.exists) {
+			tx.tell(warning(ErrUnchecked, unchecked, version, err))
+			return nil, nil
+		}
+		return nil, report.Errorf(ErrUnchecked, unchecked+"; try again, or allow warnings", version, err)
+	}
+	var taken []fair.Version
+	for _, release := range m.Releases {
+		if release.Version.Compare(version) == 0 {
+			const format = "%w: version %s of %s is published already at %s, and can never change"
+			return nil, fmt.Errorf(format, ErrExists, version, who.ID, report.Clip(named))
+		}
+		if s.index(release.Version) < 0 && release.Version.IsValid() {
+			taken = append(taken, release.Version.Canonical())
+		}
+	}
+	if isOurs && len(taken) > 0 {
+		const format = "%s lists releases that this directory lacks; import the package before uploading, or they will vanish"
+		tx.tell(warning(ErrElsewhere, format, report.Clip(named)))
+	}
+	return taken, nil
+}
+
+// isFictitious reports whether a URL's host is reserved for examples (RFC 2606), so that
+// only a caller's own transport could reach a repository there.
+func (r *Repository) isFictitious(address string) bool {
+	u, err := url.Parse(address)
+	if err != nil || r.opts.Network.Transport != nil {
+		return false
+	}
+	reserved := []string{".example", ".invalid", ".example.com", ".example.net", ".example.org"}
+	return slices.ContainsFunc(reserved, func(s string) bool { return strings.HasSuffix("."+strings.ToLower(u.Hostname()), s) })
+}
+
+// reserve notes versions that were published elsewhere, so that they stay refused once
+// the DID leads here.
+func (tx *transaction) reserve(t tombstone, versions []fair.Version) error {
+	if len(versions) == 0 {
+		return nil
+	}
+	t.Elsewhere = slices.Compact(slices.Sorted(slices.Values(slices.Concat(t.Elsewhere, versions))))
+	return tx.bury(t)
+}
