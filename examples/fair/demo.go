@@ -27,13 +27,18 @@ import (
 	"github.com/packspec/packspec/fair/repo"
 )
 
-const demoMetadata = `{
-  "type": "wp-plugin",
-  "name": "Hello",
-  "license": "MIT",
-  "authors": [{"name": "Example Project", "url": "https://example.com/"}],
-  "security": [{"email": "security@example.com"}]
-}`
+// demoPlugin is a plugin's main file, given its DID, its version and what it prints.
+const demoPlugin = `<?php
+/*
+ * Plugin Name: Hello
+ * Plugin ID: %s
+ * Version: %s
+ * Author: Example Project
+ * Security: security@example.com
+ * License: MIT
+ */
+echo %q;
+`
 
 func demo(ctx context.Context, env *cli.Env, args []string) error {
 	flags := env.Flags("demo", `usage: fair demo
@@ -84,7 +89,6 @@ func (s *script) play() {
 	site := []string{"--dir", s.path("plugins"), "--allow-private", "--ca", s.path("ca.pem")}
 
 	s.say("A vendor makes a key, and publishes a plugin.")
-	s.err = os.WriteFile(s.path("hello.json"), []byte(demoMetadata), 0o666)
 	s.run(nil, "keygen", s.path("signing.key"))
 	s.publish(nil, "1.0.0")
 
@@ -143,10 +147,9 @@ func (s *script) run(want error, command string, args ...string) {
 func (s *script) publish(want error, version string) {
 	name := s.path("hello-" + version + ".zip")
 	if s.err == nil {
-		_, s.err = writePlugin(name, "<?php // Hello "+version)
+		_, s.err = writePlugin(name, fmt.Sprintf(demoPlugin, s.id, version, "Hello "+version))
 	}
-	s.run(want, "publish", "--dir", s.path("site"), "--did", s.id, "--key", s.path("signing.key"),
-		"--metadata", s.path("hello.json"), "--version", version, name)
+	s.run(want, "publish", "--dir", s.path("site"), "--key", s.path("signing.key"), "--allow-private", "--ca", s.path("ca.pem"), name)
 }
 
 // writePlugin writes a zip with one PHP file, and returns its checksum.
@@ -157,7 +160,7 @@ func writePlugin(name, code string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	_, err = fmt.Fprintln(w, code)
+	_, err = fmt.Fprint(w, code)
 	if err := errors.Join(err, zw.Close(), os.WriteFile(name, buf.Bytes(), 0o666)); err != nil {
 		return "", err
 	}
@@ -183,7 +186,7 @@ func (s *script) tamper(version fair.Version) error {
 		return err
 	}
 	a := m.Release(version).Artifacts[fair.PackageArtifact][0]
-	checksum, err := writePlugin(local(a.URL), "<?php // Not from the vendor")
+	checksum, err := writePlugin(local(a.URL), fmt.Sprintf(demoPlugin, s.id, version, "Not from the vendor"))
 	if err != nil {
 		return err
 	}
@@ -197,7 +200,8 @@ func (s *script) showInstalled() error {
 		return errors.New("the demo stopped, because the plugin is no longer installed")
 	}
 	code, err := fs.ReadFile(plugins, names[0])
-	s.env.Printf("$ cat plugins/%s\n%s\n", names[0], bytes.TrimSpace(code))
+	lines := strings.Split(strings.TrimSpace(string(code)), "\n")
+	s.env.Printf("$ tail -1 plugins/%s\n%s\n", names[0], lines[len(lines)-1])
 	return err
 }
 

@@ -18,17 +18,6 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	return env.Dispatch(ctx, "fair", usage, append(authorCommands(), siteCommands()...), args)
 }
 
-// authorCommands are for those who publish packages.
-func authorCommands() []cli.Command {
-	return []cli.Command{
-		{Name: "demo", Summary: "publish, install, update and delete a package on this machine", Run: demo},
-		{Name: "keygen", Summary: "make a signing key", Run: keygen},
-		{Name: "publish", Summary: "sign a release and add it to a repository", Run: publish},
-		{Name: "delete", Summary: "delete a release or a package", Run: unpublish},
-		{Name: "serve", Summary: "serve a repository", Run: serve},
-	}
-}
-
 // require returns a usage error unless each of the named flags has a value.
 func require(flags *cli.FlagSet, names ...string) error {
 	for _, name := range names {

@@ -45,6 +45,14 @@ const (
 	publishHello = "publish --dir site --did " + helloDID + " --key key --metadata m.json "
 )
 
+const demoMetadata = `{
+  "type": "x-greeting",
+  "name": "Hello",
+  "license": "MIT",
+  "authors": [{"name": "Example Project", "url": "https://example.com/"}],
+  "security": [{"email": "security@example.com"}]
+}`
+
 // workspace moves to a new directory with a key, a description and an artifact.
 func workspace(t *testing.T) (publicKey string) {
 	t.Chdir(t.TempDir())
@@ -91,15 +99,15 @@ func TestKeygen(t *testing.T) {
 func TestPublishAndDelete(t *testing.T) {
 	save(t, "public", workspace(t))
 	exec(t, publishHello+"--key public --version 1 a.txt", 1, "looks like a public key")
-	exec(t, publishHello+"--version v1 a.txt", 1, `--version: error version-syntax: "v1" is not a version; write "1"`)
+	exec(t, publishHello+"--version v1 a.txt", 1, `error version-syntax: "v1" is not a version; write "1"`)
 	exec(t, publishHello+"--version 1 absent.zip", 2, "absent.zip")
 	exec(t, publishHello+"--did did:plc:aaaaaaaaaaaaaaaaaaaaaaaa --version 1 a.txt", 2, "needs --url")
 	if _, err := os.Stat("site"); err == nil {
 		t.Fatal("a refused release left a directory")
 	}
 
-	save(t, "größe+1.zip", "")
-	exec(t, publishHello+"--version 1 größe+1.zip", 0, "/gr__e_1.zip")
+	save(t, "größe+1.txt", "")
+	exec(t, publishHello+"--version 1 größe+1.txt", 0, "/gr__e_1.txt")
 	if _, err := os.Stat(filepath.Join("site", "did.json")); err != nil {
 		t.Fatal(err)
 	}
@@ -133,7 +141,7 @@ func TestMetadataFile(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		strings.Replace(demoMetadata, "MIT", "GPLv2", 1):                                              "m.json:4:14: error license-not-spdx",
-		strings.Replace(demoMetadata, "wp-plugin", `a\u001b[2J`, 1):                                   "m.json:2:11: error type-unregistered",
+		strings.Replace(demoMetadata, "x-greeting", `a\u001b[2J`, 1):                                  "m.json:2:11: error type-unregistered",
 		strings.Replace(demoMetadata, "Hello", "Caf\xe9", 1):                                          "UTF-8",
 		with(`"id": "did:web:other.example"`):                                                         "m.json:5:7: error did-mismatch",
 		with(`"releases": [{"version": "0"}, {"version": "1",` + "\n" + `"requires": {"php": "8"}}]`): "m.json:6:21: error requirement-key: releases[1].requires.php",
@@ -209,7 +217,7 @@ func TestServe(t *testing.T) {
 
 func TestDemo(t *testing.T) {
 	rest := exec(t, "demo", 0, "")
-	for _, want := range []string{"published", "installed", "from 1.0.0 to 1.1.0", "bad-signature", "never be published again", "package-deleted", "Hello 1.1.0\n"} {
+	for _, want := range []string{"published", "installed", "from 1.0.0 to 1.1.0", "bad-signature", "never be published again", "package-deleted", `echo "Hello 1.1.0"`} {
 		var found bool
 		if _, rest, found = strings.Cut(rest, want); !found {
 			t.Fatalf("%q is missing, or out of order", want)

@@ -27,5 +27,8 @@ var (
 	ErrSlugKept  = packspec.Code{Name: "slug-kept"}           // the package keeps the slug that it was published with
 )
 
-// ErrNoRotationKey says that a did:plc must change, and [Options.RotationKeys] is empty.
-var ErrNoRotationKey = errors.New("repo: changing a did:plc needs its rotation key")
+// The wrong calls that a program may want to explain in its own terms.
+var (
+	ErrNoRotationKey = errors.New("repo: changing a did:plc needs its rotation key")
+	ErrNoURL         = errors.New("repo: a new repository needs a URL, unless the DID is a did:web")
+)

@@ -94,10 +94,15 @@ func checkNotKey(r io.ReaderAt, size int64) error {
 		return nil
 	}
 	data, err := io.ReadAll(io.NewSectionReader(r, 0, size))
-	if _, notKey := did.ParseNewKey(data); err == nil && notKey == nil {
+	if err == nil && isKey(data) {
 		return report.Errorf(ErrSecret, "the file is a private key, which must never be published")
 	}
 	return err
+}
+
+func isKey(data []byte) bool {
+	_, err := did.ParseNewKey(data)
+	return err == nil
 }
 
 // secretText matches a Multikey or a PEM block within other text, such as a .env file.

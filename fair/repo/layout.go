@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -257,43 +256,4 @@ type collection struct {
 type member struct {
 	ID    did.DID    `json:"id" strictjson:"required"`
 	Links fair.Links `json:"_links"`
-}
-
-// CheckInput fails if publishing a package could replace or remove the named file,
-// because it lies where the repository keeps its own.
-func (r *Repository) CheckInput(id did.DID, file string) error {
-	name, inside := r.nameOf(file)
-	if !inside {
-		return nil
-	}
-	name = strings.ToLower(name) // Some file systems ignore case.
-	own := []string{repositoryFile, collectionFile, metadataFile(packageName(id))}
-	documents, _ := r.didFiles(id)
-	for _, document := range documents {
-		own = append(own, strings.ToLower(document))
-	}
-	s, _ := r.read(id)
-	_, listed := s.files()[name]
-	below := func(dir string) bool { return strings.HasPrefix(name, dir+"/") }
-	swept := !listed && (below(filesDir+"/"+packageName(id)) || below(restrictedDir+"/"+packageName(id)))
-	if slices.Contains(own, name) || swept || below(stateDir) {
-		return fmt.Errorf("repo: the input %s is where the repository writes, and would be overwritten; keep it outside %s", file, r.dir)
-	}
-	return nil
-}
-
-// nameOf returns the name that a file has in the directory, if it lies there.
-func (r *Repository) nameOf(file string) (string, bool) {
-	paths := []string{r.dir, file}
-	for i, p := range paths {
-		abs, err := filepath.Abs(p)
-		if err == nil {
-			paths[i], err = filepath.EvalSymlinks(abs)
-		}
-		if err != nil || p == "" {
-			return "", false
-		}
-	}
-	name, err := filepath.Rel(paths[0], paths[1])
-	return filepath.ToSlash(name), err == nil && filepath.IsLocal(name)
 }

@@ -178,6 +178,9 @@ func (r *Repository) rebase(m *fair.Metadata) {
 		}
 	}
 	replaceSources(&m.Sections, sources)
+	if len(m.Authors) > 0 && r.isBase(m.Authors[0].URL) { // as Publish filled it in
+		m.Authors[0].URL = r.url
+	}
 	m.Links = r.links(m.Links, r.MetadataURL(m.ID))
 }
 

@@ -42,7 +42,7 @@ type ReadOptions struct {
 }
 
 // ReadPackage returns the publication of a WordPress plugin's or theme's zip, described
-// by its header and readme. It lacks only a Key. The name is that of the file, and r
+// by its header and readme. It lacks only a Key. The name is that of the file, if any, and r
 // is read again by [Repository.Publish].
 //
 // Since nothing else describes the package, Publish refuses it unless its header has
@@ -64,7 +64,11 @@ func (o ReadOptions) ReadPackage(name string, r io.ReaderAt, size int64) (Public
 		p.origin.template, p.Metadata = t, t.metadata
 	}
 	if r != nil {
-		if err := o.readFile(&p, portableName(name), r, size); err != nil {
+		if name == "" && archive.IsZip(r, "") {
+			name = "package.zip"
+		}
+		name = portableName(cmp.Or(name, "package"))
+		if err := o.readFile(&p, name, r, size); err != nil {
 			return p, err
 		}
 	}
@@ -75,7 +79,7 @@ func (o ReadOptions) ReadPackage(name string, r io.ReaderAt, size int64) (Public
 		return p, err
 	}
 	if r != nil {
-		o.addFiles(&p, portableName(name), r, size)
+		o.addFiles(&p, name, r, size)
 	}
 	return p, nil
 }

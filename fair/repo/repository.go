@@ -1,6 +1,7 @@
 package repo
 
 import (
+	"cmp"
 	"context"
 	"crypto"
 	"errors"
@@ -19,6 +20,7 @@ import (
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/internal/fetch"
 	"github.com/packspec/packspec/fair/network"
+	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/syntax"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -101,12 +103,18 @@ func (o Options) Open(dir, baseURL string) (*Repository, error) {
 }
 
 // OpenFor is like [Options.Open], for a repository that a package is to be published
-// to. If it is new and baseURL is empty, its URL is the folder of a did:web's document.
+// to. If it is new and baseURL is empty, its URL is the folder of a did:web's document;
+// for another DID the error is [ErrNoURL].
 // For an existing one, an empty baseURL says that a did:web is hosted in it, and the
 // error is [ErrNotHere] if it is neither that nor published there already.
 func (o Options) OpenFor(dir, baseURL string, id did.DID) (*Repository, error) {
+	if _, err := did.Parse(string(id)); err != nil {
+		return nil, err
+	}
 	r, err := o.Open(dir, baseURL)
 	switch {
+	case id.Method() != "web" && errors.Is(err, fs.ErrNotExist):
+		return nil, ErrNoURL
 	case id.Method() != "web" || baseURL != "":
 	case errors.Is(err, fs.ErrNotExist):
 		documentURL, err := id.URL()
@@ -205,6 +213,25 @@ func (r *Repository) read(id did.DID) (stored, error) {
 		return stored{}, err
 	}
 	return readPackage(r.fsys, packageName(id))
+}
+
+// ReadDescription reads a Repository Document for [Repository.Describe], as a person
+// writes it: in UTF-8 or UTF-16, and perhaps without its context.
+func ReadDescription(saved []byte) (*fair.Repository, error) {
+	text, _, err := strictjson.ToUTF8(saved)
+	if err != nil {
+		return nil, err
+	}
+	about := new(fair.Repository)
+	if err := strictjson.Unmarshal(text, about); err != nil {
+		return nil, err
+	}
+	about.Context.URL = cmp.Or(about.Context.URL, fair.RepositoryContext)
+	if problems := report.Of(about.Validate()); problems != nil {
+		strictjson.Locate(text, problems)
+		return nil, problems
+	}
+	return about, nil
 }
 
 // Describe writes the Repository Document, and then links each package to it.

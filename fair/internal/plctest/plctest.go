@@ -18,6 +18,13 @@ import (
 // Start runs an empty directory on loopback until the test ends, and returns a
 // resolver that uses it.
 func Start(tb testing.TB) *did.Resolver {
+	srv := httptest.NewTLSServer(Handler())
+	tb.Cleanup(srv.Close)
+	return &did.Resolver{Directory: srv.URL, Network: network.Options{AllowPrivate: true, Transport: srv.Client().Transport}}
+}
+
+// Handler returns an empty directory.
+func Handler() http.Handler {
 	d := &directory{logs: map[did.DID][]byte{}}
 	mux := http.NewServeMux()
 	mux.Handle("POST /{did}", d.route(d.submit))
@@ -28,9 +35,7 @@ func Start(tb testing.TB) *did.Resolver {
 		}
 		return log.Entries(), nil
 	}))
-	srv := httptest.NewTLSServer(mux)
-	tb.Cleanup(srv.Close)
-	return &did.Resolver{Directory: srv.URL, Network: network.Options{AllowPrivate: true, Transport: srv.Client().Transport}}
+	return mux
 }
 
 type directory struct {
