@@ -43,17 +43,13 @@ func checkLevel(level int, chain Chain) error {
 func xzWindow(level int) int { return 1 << (16 + cmp.Or(level, 4)) }
 
 // A compressor applies the codecs of one slot's chain after another's.
-//
-// It hands them blocks of one size, so that their output does not depend on how
-// the source happened to divide its reads.
 type compressor struct {
 	level   int // 0 for each codec's default
 	tempDir string
 
 	out    io.Writer
 	stages []io.WriteCloser // innermost last
-	block  []byte
-	n      int64 // bytes written since start
+	n      int64            // bytes written since start
 
 	// Setting these up costs more than compressing a small slot.
 	gzips [maxChain]gzipWriter
@@ -64,9 +60,6 @@ type compressor struct {
 func (c *compressor) start(w io.Writer, chain Chain) error {
 	if err := checkLevel(c.level, chain); err != nil {
 		return err
-	}
-	if c.block == nil {
-		c.block = make([]byte, 0, bufferSize)
 	}
 	c.out, c.stages, c.n = w, c.stages[:0], 0
 	for i, op := range slices.Backward(chain.codecs()) {
@@ -86,7 +79,8 @@ func (c *compressor) codec(i int, op Operation, w io.Writer) (io.WriteCloser, er
 	case OpBzip2:
 		return bzip2.NewWriter(w, &bzip2.WriterConfig{Level: c.level})
 	case OpXZ:
-		return xz.WriterConfig{DictCap: xzWindow(c.level)}.NewWriter(w)
+		z, err := xz.WriterConfig{DictCap: xzWindow(c.level)}.NewWriter(w)
+		return &blockWriter{w: z}, err
 	case OpZstd:
 		return &c.zstds[i], c.zstds[i].start(w, c.level, c.tempDir)
 	}
@@ -94,30 +88,12 @@ func (c *compressor) codec(i int, op Operation, w io.Writer) (io.WriteCloser, er
 }
 
 func (c *compressor) Write(p []byte) (int, error) {
-	for rest := p; len(rest) > 0; {
-		n := min(len(rest), cap(c.block)-len(c.block))
-		c.block, rest = append(c.block, rest[:n]...), rest[n:]
-		if len(c.block) == cap(c.block) {
-			if err := c.flush(); err != nil {
-				return 0, err
-			}
-		}
-	}
 	c.n += int64(len(p))
-	return len(p), nil
-}
-
-func (c *compressor) flush() error {
-	_, err := c.out.Write(c.block)
-	c.block = c.block[:0]
-	return err
+	return c.out.Write(p)
 }
 
 // finish ends the slot.
 func (c *compressor) finish() error {
-	if err := c.flush(); err != nil {
-		return err
-	}
 	for _, stage := range slices.Backward(c.stages) {
 		if err := stage.Close(); err != nil {
 			return err
@@ -132,4 +108,32 @@ func (c *compressor) discard() {
 		c.gzips[i].discard()
 		c.zstds[i].discard()
 	}
+}
+
+// A blockWriter hands on blocks of one size, for a codec whose output would
+// otherwise depend on how the source happened to divide its reads.
+type blockWriter struct {
+	w     io.WriteCloser
+	block []byte
+}
+
+func (b *blockWriter) Write(p []byte) (int, error) {
+	for rest := p; len(rest) > 0; {
+		n := min(len(rest), bufferSize-len(b.block))
+		b.block, rest = append(b.block, rest[:n]...), rest[n:]
+		if len(b.block) == bufferSize {
+			if _, err := b.w.Write(b.block); err != nil {
+				return 0, err
+			}
+			b.block = b.block[:0]
+		}
+	}
+	return len(p), nil
+}
+
+func (b *blockWriter) Close() error {
+	if _, err := b.w.Write(b.block); err != nil {
+		return err
+	}
+	return b.w.Close()
 }

@@ -18,23 +18,24 @@ type spool struct {
 	size int64
 }
 
-func (s *spool) Write(p []byte) (int, error) {
-	s.tail = append(s.tail, p...)
+func (s *spool) Write(p []byte) (n int, err error) {
 	s.size += int64(len(p))
-	if len(s.tail) < spoolMemory {
+	if len(s.tail)+len(p) < spoolMemory {
+		s.tail = append(s.tail, p...)
 		return len(p), nil
 	}
 	if s.file == nil {
-		var err error
 		if s.file, err = os.CreateTemp(s.dir, ".tmp-"); err != nil {
 			return 0, err
 		}
 		// Where an open file can lose its name, not even a crash leaves it behind.
 		_ = os.Remove(s.file.Name())
 	}
-	_, err := s.file.Write(s.tail)
+	if _, err := s.file.Write(s.tail); err != nil {
+		return 0, err
+	}
 	s.tail = s.tail[:0]
-	return len(p), err
+	return s.file.Write(p)
 }
 
 // reader returns all that was written.

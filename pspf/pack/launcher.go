@@ -7,7 +7,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -173,16 +172,21 @@ func store(name string, program []byte) {
 type lazyLauncher struct {
 	ctx      context.Context
 	platform string
-	program  []byte
-	r        io.Reader
+	kind     string // of the executable, once it is there
+	unread   *bytes.Reader
 }
 
-func (l *lazyLauncher) Read(p []byte) (_ int, err error) {
-	if l.r == nil {
-		if l.program, err = Launcher(l.ctx, l.platform); err != nil {
+func (l *lazyLauncher) Read(p []byte) (int, error) {
+	if l.unread == nil {
+		program, err := Launcher(l.ctx, l.platform)
+		if err != nil {
 			return 0, err
 		}
-		l.r = bytes.NewReader(l.program)
+		l.kind, l.unread = executableKind(program), bytes.NewReader(program)
 	}
-	return l.r.Read(p)
+	n, err := l.unread.Read(p)
+	if err != nil {
+		l.unread.Reset(nil) // the compressors need its memory
+	}
+	return n, err
 }

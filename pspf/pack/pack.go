@@ -173,7 +173,7 @@ func pack(ctx context.Context, opts Options, out output, write func(pspf.Content
 	result := &Result{Warnings: warnings}
 	result.Key, _ = opts.Key.Public().(ed25519.PublicKey) // the writer takes no other
 	if opts.Dir != "" {
-		result.Warnings = append(result.Warnings, t.checkProgram(launcher.program)...)
+		result.Warnings = append(result.Warnings, t.checkProgram(launcher.kind)...)
 		result.Notes = t.allNotes()
 	}
 	if forWindows := strings.HasPrefix(opts.Platform, "windows/"); forWindows && out.name != "" && !strings.EqualFold(filepath.Ext(out.name), ".exe") {

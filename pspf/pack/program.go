@@ -14,8 +14,8 @@ import (
 )
 
 // checkProgram warns of a program that runs on this machine but will not where
-// the package goes. The launcher is nil unless it is ours.
-func (t *tree) checkProgram(launcher []byte) packspec.Problems {
+// the package goes. launcherKind is empty unless the launcher is ours.
+func (t *tree) checkProgram(launcherKind string) packspec.Problems {
 	name, member := t.opts.EntryPoint, "entry_point"
 	if words, _ := launching.Split(t.opts.Command); len(words) > 0 && strings.HasPrefix(words[0], "{workenv}/") {
 		name, member = strings.TrimPrefix(words[0], "{workenv}/"), "command"
@@ -31,7 +31,7 @@ func (t *tree) checkProgram(launcher []byte) packspec.Problems {
 	case isScript && bytes.Contains(head, []byte(dir+"/")):
 		list.Warnf(pspf.ErrNotLaunchable, at, "%s names its interpreter by a path in %s, which other machines do not have; "+
 			"start the interpreter in the package, and give it %s as an argument", report.Quote(name), report.Quote(dir), report.Quote("{workenv}/"+name))
-	case kind != "" && launcher != nil && kind != executableKind(launcher):
+	case kind != "" && launcherKind != "" && kind != launcherKind:
 		list.Warnf(pspf.ErrNotLaunchable, at, "%s was not compiled for %s, as the launcher is; compile it for that platform, or name its own (pack --platform)", report.Quote(name), t.opts.Platform)
 	}
 	return list.Problems()

@@ -10,5 +10,7 @@ const (
 	// DirectoryExtension is the FEP-0002 extension that, with the JSON value
 	// CallersDirectory, leaves the program in its caller's working directory.
 	DirectoryExtension = "x-packspec-working-directory"
-	CallersDirectory   = `"caller"`
+
+	// CallersDirectory is the one value of DirectoryExtension.
+	CallersDirectory = `"caller"`
 )
