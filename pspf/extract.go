@@ -38,7 +38,7 @@ type ExtractOptions struct {
 	RequireLauncher bool
 
 	// Replace puts the slots in the place of the whole directory, as an upgrade
-	// needs: whatever else it held is deleted.
+	// needs: whatever else it held is deleted. "." and ".." are refused.
 	Replace bool
 
 	// DetectTar unpacks any slot of the flavor profile whose content is a tar

@@ -39,6 +39,9 @@ func (j *job) exists() (bool, error) {
 	info, err := os.Stat(j.dir)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
+		if target, err := os.Readlink(j.dir); err == nil {
+			return false, inTheWay(j.dir, "it is a symbolic link to "+target+", which does not exist")
+		}
 		return false, nil
 	case err == nil && !info.IsDir():
 		return false, inTheWay(j.dir, "it is not a directory")
@@ -150,7 +153,12 @@ func (j *job) tryMerge(t *Tree) error {
 
 // tryReplace puts the tree in the place of dir, once nothing is being merged into that.
 func (j *job) tryReplace() error {
-	release, err := tryLockDirectory(j.dir)
+	// A link is replaced itself, and then no longer leads to the lock.
+	locked, err := filepath.EvalSymlinks(j.dir)
+	if err != nil {
+		locked = j.dir
+	}
+	release, err := tryLockDirectory(locked)
 	if errors.Is(err, fs.ErrPermission) {
 		release = func() {} // nor can this user be merging into it
 	} else if err != nil {
@@ -184,7 +192,10 @@ func (j *job) tryReplaceInTwoSteps() error {
 	if err := recoverLocked(j.dir); err != nil {
 		return err
 	}
-	if err := os.Rename(j.dir, backup); err != nil {
+	if err := os.Rename(j.dir, backup); isMountPoint(err) {
+		const reason = "a mount point cannot be replaced; extract to a directory inside it"
+		return &fs.PathError{Op: "extract", Path: j.dir, Err: &refusal{reason, err}}
+	} else if err != nil {
 		return err
 	}
 	if err := j.tryCreate(); err != nil {

@@ -64,7 +64,8 @@ type Options struct {
 	// Replace puts the new tree in the place of the destination, so that nothing
 	// of the old content remains. Files are flushed to disk first. On Linux and
 	// macOS the exchange is atomic; elsewhere see [Recover]. It waits for any
-	// merge into the destination to end.
+	// merge into the destination to end. If the destination is a symbolic link,
+	// the link is replaced, and what it led to is kept.
 	//
 	// Without Replace the tree is merged into the destination: a file or link of
 	// the same name is replaced in one step, never written through, and all else
@@ -128,6 +129,9 @@ func newJob(name string, opts Options) (*job, error) {
 		err = errors.New("a limit is negative")
 	case opts.Replace && parent == dir:
 		err = errors.New("the top of a file system cannot be replaced")
+	case opts.Replace && filepath.Base(filepath.Clean(name)) != filepath.Base(dir):
+		// As rm refuses "." and "..", which are rarely meant to be emptied.
+		err = errors.New("the working directory and its parents are replaced only by name")
 	case opts.Replace && opts.Input != nil && contains(dir, opts.Input.Name()):
 		return nil, inTheWay(dir, "replacing it would delete the file being extracted")
 	}
@@ -175,6 +179,11 @@ func build(ctx context.Context, staged string, opts Options, fill func(*Tree) er
 	}
 	if err := t.finishLinks(); err != nil {
 		return nil, err
+	}
+	if opts.Replace && flushesLate {
+		if err := t.flush(); err != nil {
+			return nil, err
+		}
 	}
 	return t, ctx.Err()
 }

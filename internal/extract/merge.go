@@ -204,5 +204,14 @@ func (m *merger) undo(moves []move) (failure error) {
 
 // inTheWay returns the error for something on disk that must not be replaced.
 func inTheWay(name, reason string) error {
-	return &fs.PathError{Op: "extract", Path: name, Err: fmt.Errorf("%s: %w", reason, fs.ErrExist)}
+	return &fs.PathError{Op: "extract", Path: name, Err: &refusal{reason, fs.ErrExist}}
 }
+
+// A refusal matches its cause, whose own words would only confuse the reason.
+type refusal struct {
+	reason string
+	cause  error
+}
+
+func (r *refusal) Error() string { return r.reason }
+func (r *refusal) Unwrap() error { return r.cause }

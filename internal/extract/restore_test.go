@@ -94,6 +94,32 @@ func TestReplaceKeepsTheMode(t *testing.T) {
 	}
 }
 
+func TestReplaceRefusesDots(t *testing.T) {
+	dir := tempDir(t)
+	before := []string{"d/ 755", "d/mine 644 x"}
+	mustUntar(t, dir, before...)
+	t.Chdir(filepath.Join(dir, "d"))
+	for _, name := range []string{".", "./", "..", "x/.."} {
+		err := untar(name, ways["replace"], tarOf(t, "a 644 x"))
+		if err == nil || !strings.Contains(err.Error(), "only by name") {
+			t.Errorf("%s: got %v", name, err)
+		}
+		wantTree(t, dir, before...)
+	}
+}
+
+func TestDestinationIsALink(t *testing.T) {
+	dir := tempDir(t)
+	mustUntar(t, dir, "real/ 755", "link -> real", "dangling -> gone")
+	mustUntar(t, filepath.Join(dir, "link"), "merged 644 x")
+	must(t, untar(filepath.Join(dir, "link"), ways["replace"], tarOf(t, "new 644 x", "unreadable 200 x")))
+	must(t, os.Remove(filepath.Join(dir, "link", "unreadable")))
+	if err := untar(filepath.Join(dir, "dangling"), ways["merge"], nil); !errors.Is(err, fs.ErrExist) {
+		t.Errorf("got %v, want fs.ErrExist", err)
+	}
+	wantTree(t, dir, "dangling -> gone", "link/ 755", "link/new 644 x", "real/ 755", "real/merged 644 x")
+}
+
 func TestInputIsKept(t *testing.T) {
 	dir := tempDir(t)
 	before := []string{"d/ 755", "d/input 644 archive"}

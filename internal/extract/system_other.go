@@ -9,4 +9,5 @@ import (
 
 func isOwn(fs.FileInfo) bool    { return true }
 func isBusy(error) bool         { return false }
+func isMountPoint(error) bool   { return false }
 func lacksLinks(err error) bool { return errors.Is(err, errors.ErrUnsupported) }

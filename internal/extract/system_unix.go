@@ -16,6 +16,9 @@ func isOwn(info fs.FileInfo) bool {
 
 func isBusy(error) bool { return false }
 
+// isMountPoint reports whether err, from renaming a directory, says that it is one.
+func isMountPoint(err error) bool { return errors.Is(err, syscall.EBUSY) }
+
 // lacksLinks reports whether err says that the file system has no symbolic links.
 func lacksLinks(err error) bool {
 	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EPERM) // as FAT has it

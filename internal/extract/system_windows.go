@@ -7,7 +7,8 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-func isOwn(fs.FileInfo) bool { return true }
+func isOwn(fs.FileInfo) bool  { return true }
+func isMountPoint(error) bool { return false }
 
 // isBusy reports whether err may pass once another program has closed a file.
 func isBusy(err error) bool {

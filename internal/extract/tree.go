@@ -108,7 +108,7 @@ func (t *Tree) file(name string, mode fs.FileMode, modified time.Time, r io.Read
 	if err == nil {
 		err = f.Chmod(mode.Perm())
 	}
-	if err == nil && t.opts.Replace {
+	if err == nil && t.opts.Replace && (!flushesLate || mode&0o400 == 0) {
 		err = f.Sync()
 	}
 	if closeErr := f.Close(); err == nil {
