@@ -165,7 +165,7 @@ func (j *job) tryReplace() error {
 		return err
 	}
 	defer release()
-	if sweep(j.dir) {
+	if Sweep(j.dir) {
 		return filelock.ErrHeld
 	}
 	if info, err := os.Lstat(j.dir); err == nil && info.IsDir() {

@@ -102,8 +102,8 @@ func Into(ctx context.Context, dir string, opts Options, fill func(*Tree) error)
 			return err
 		}
 	}
-	sweep(j.parent)
-	sweep(j.dir)
+	Sweep(j.parent)
+	Sweep(j.dir)
 	defer j.close()
 	if err := filelock.Poll(ctx, j.tryStage); err != nil {
 		return err

@@ -321,7 +321,7 @@ func zipOf(t testing.TB, entries ...string) []byte {
 
 func unzip(dir string, opts extract.Options, data []byte, unwrap bool) error {
 	return extract.Into(context.Background(), dir, opts, func(tree *extract.Tree) error {
-		return tree.Zip(bytes.NewReader(data), int64(len(data)), unwrap)
+		return tree.Zip(bytes.NewReader(data), int64(len(data)), unwrap, ".DS_Store", "junk")
 	})
 }
 
@@ -333,6 +333,7 @@ func TestZip(t *testing.T) {
 		{false, []string{"p/ -", "p/caf\x82 - c", "p/l -> run", "p/run 777 r"}, []string{"p/ 755", "p/café 644 c", "p/l -> run", "p/run 755 r"}},
 		{true, []string{"p/ -", "./p/a - a", "__MACOSX/p/._a - x"}, []string{"a 644 a"}},
 		{true, []string{"p/ -", "p/a - a", "b - b"}, []string{"b 644 b", "p/ 755", "p/a 644 a"}},
+		{true, []string{".DS_Store - x", "./junk/a - x", "p/junk - j"}, []string{"junk 644 j"}},
 		{true, []string{"b - b"}, []string{"b 644 b"}},
 	} {
 		dir := tempDir(t)

@@ -64,9 +64,9 @@ func (s *stage) remove() {
 	os.Remove(s.path)
 }
 
-// sweep removes what killed processes of this user left in dir, and reports
+// Sweep removes what killed processes of this user left in dir, and reports
 // whether a living one has a stage there.
-func sweep(dir string) (inUse bool) {
+func Sweep(dir string) (inUse bool) {
 	for _, name := range reservedNames(dir) {
 		path := filepath.Join(dir, name)
 		if name == lockName {

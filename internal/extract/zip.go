@@ -5,6 +5,7 @@ import (
 	"io"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -15,7 +16,7 @@ import (
 )
 
 // finderDir is where the archiver of macOS keeps resource forks.
-const finderDir = "__MACOSX/"
+const finderDir = "__MACOSX"
 
 // Zip adds the entries of a zip archive. A file that is listed twice is refused,
 // since zip readers disagree on which one counts.
@@ -24,8 +25,9 @@ const finderDir = "__MACOSX/"
 // 0755 and a file 0644, or 0755 if its owner could execute it.
 //
 // With unwrap, an archive that holds just one directory gives that directory's
-// content, and the __MACOSX directory that macOS adds is left out.
-func (t *Tree) Zip(r io.ReaderAt, size int64, unwrap bool) error {
+// content, and the __MACOSX directory that macOS adds is left out. So are the
+// names at the top that are in skip, which is sorted, with all below them.
+func (t *Tree) Zip(r io.ReaderAt, size int64, unwrap bool, skip ...string) error {
 	src := stream.NewSourceAt(t.ctx, r)
 	zr, err := zip.NewReader(src, size)
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // the tree judges names
@@ -45,7 +47,8 @@ func (t *Tree) Zip(r io.ReaderAt, size int64, unwrap bool) error {
 			return t.problem(fault.Code, f.Name, "the name %s", fault.Reason)
 		}
 		name := path.Clean(f.Name)
-		if unwrap && strings.HasPrefix(name+"/", finderDir) {
+		top, _, _ := strings.Cut(name, "/")
+		if _, skipped := slices.BinarySearch(skip, top); skipped || unwrap && top == finderDir {
 			continue
 		}
 		if seen[name] && !f.Mode().IsDir() {
@@ -111,7 +114,8 @@ func (t *Tree) zipEntry(src *stream.Source, f *zip.File, name string) error {
 	case mode.Type()&^fs.ModeSymlink != 0:
 		return t.problem(ErrUnsupported, f.Name, "the entry is a device, pipe or socket")
 	case f.Method != zip.Store && f.Method != zip.Deflate:
-		return t.problem(ErrUnsupported, f.Name, "the entry uses compression method %d; only stored and deflated entries are read", f.Method)
+		const format = "the entry uses compression method %d; only stored and deflated entries are read"
+		return t.problem(ErrUnsupported, f.Name, format, f.Method)
 	}
 	rc, err := f.Open()
 	if err != nil {
