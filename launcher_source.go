@@ -12,7 +12,7 @@ import (
 //go:embed go.mod go.sum *.go canonical/*.go strictjson/*.go pspf/*.go
 //go:embed internal/atomicfile internal/document internal/extract internal/filelock internal/keyfile
 //go:embed internal/report internal/scan internal/stream internal/syntax
-//go:embed pspf/internal
+//go:embed pspf/internal pspf/launch examples/launcher
 var launcherSource embed.FS
 
 // LauncherSource returns as much of this module's source as it takes to build
