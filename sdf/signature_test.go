@@ -292,7 +292,7 @@ func TestUnfitKeys(t *testing.T) {
 		return &rsa.PublicKey{N: new(big.Int).SetBit(big.NewInt(1), bits-1, 1), E: 65537}
 	}
 	for says, key := range map[string]crypto.PublicKey{
-		"P-384": p384.Public(), "private key": ecdsaKey(), "empty": (*rsa.PublicKey)(nil), "[]uint8": []byte("key"),
+		"P-384": p384.Public(), "private key": ecdsaKey(), "no key": (*rsa.PublicKey)(nil), "ParsePublicKey": []byte("key"),
 		"2047 bits": modulus(2047), "16385 bits": modulus(16385),
 	} {
 		_, err := r.Verify(t.Context(), sdf.VerifyOptions{Key: key})
