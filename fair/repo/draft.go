@@ -38,7 +38,7 @@ func (r *Repository) draft(p Publication, old *fair.Metadata, pkg *wordpress.Pac
 	if pkg != nil {
 		fromHeader := pkg.CheckAs(m.ID, release.Version)
 		if p.origin.alone() && !p.AllowWarnings {
-			fromHeader = fromHeader.Strict()
+			fromHeader = refused(fromHeader)
 		}
 		problems = append(problems, fromHeader...)
 	}
@@ -112,9 +112,13 @@ func defaultSlug(m fair.Metadata) string {
 // check holds a draft to the letter of the specification, and to its advice.
 func (p Publication) check(m, old *fair.Metadata) (packspec.Problems, error) {
 	problems := report.Of(m.Validate())
+	lenient := p
+	lenient.AllowWarnings = true
 	for i, problem := range problems {
 		if p.tolerates(problem.Code, m, old) {
 			problems[i].Severity = packspec.SeverityWarning
+		} else if lenient.tolerates(problem.Code, m, old) {
+			problems[i].Message += orAllow
 		}
 	}
 	if problems.Err() != nil {
@@ -126,7 +130,7 @@ func (p Publication) check(m, old *fair.Metadata) (packspec.Problems, error) {
 	}
 	_, advice := fair.CheckMetadata(data)
 	if !p.AllowWarnings {
-		advice = advice.Strict()
+		advice = refused(advice)
 	}
 	for _, a := range advice {
 		if !slices.ContainsFunc(problems, func(b packspec.Problem) bool { return a.Code == b.Code && slices.Equal(a.Path, b.Path) }) {
@@ -135,6 +139,17 @@ func (p Publication) check(m, old *fair.Metadata) (packspec.Problems, error) {
 		}
 	}
 	return problems, nil
+}
+
+const orAllow = " (to publish it as it is, allow warnings)"
+
+// refused makes errors of warnings that were not allowed.
+func refused(warnings packspec.Problems) packspec.Problems {
+	errs := warnings.Strict()
+	for i := range errs {
+		errs[i].Message += orAllow
+	}
+	return errs
 }
 
 // tolerates reports whether a departure from the specification may be published.

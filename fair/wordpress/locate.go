@@ -31,7 +31,7 @@ func (p *Package) Locate(problem packspec.Problem) packspec.Problem {
 	problem.Entry, problem.Line, problem.Column, problem.Path = place.Entry, place.Line, place.Column, nil
 	switch problem.Code {
 	case strictjson.ErrMissing, fair.ErrNoAuthor, fair.ErrNoSecurity:
-		problem.Message += `; give the header a line such as "` + source.header + ": " + source.example + `"`
+		problem.Message += `; the header needs a line such as "` + source.header + ": " + source.example + `"`
 	}
 	return problem
 }

@@ -2,6 +2,7 @@ package wordpress
 
 import (
 	"cmp"
+	"context"
 	"io"
 	"io/fs"
 	"path"
@@ -90,7 +91,11 @@ func (o Options) ReadZip(r io.ReaderAt, size int64) (*Package, error) {
 	if folder == "" {
 		strays = nil
 	}
-	return o.read(fsys, folder, slices.DeleteFunc(strays, func(name string) bool { return name == finderFolder }))
+	p, err := o.read(fsys, folder, slices.DeleteFunc(strays, func(name string) bool { return name == finderFolder }))
+	if err != nil { // A fault of the zip is the likelier cause.
+		return nil, cmp.Or(archive.Check(context.Background(), header.Plugin, "", r, size), err)
+	}
+	return p, nil
 }
 
 func (o Options) read(fsys fs.FS, folder string, strays []string) (*Package, error) {
