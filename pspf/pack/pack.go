@@ -38,7 +38,8 @@ type Options struct {
 	// EntryPoint is the path of the program within the package, which gets
 	// FEP-0002 metadata. The program's arguments are Args and then its user's. It
 	// starts in WorkingDirectory, a path within the package, or if that is empty in
-	// its caller's directory.
+	// its caller's directory. A script whose #! line names a program in Dir, as in a
+	// Python virtual environment, is run by that program's copy in the package.
 	EntryPoint       string
 	Args             []string
 	WorkingDirectory string
@@ -156,6 +157,7 @@ func pack(ctx context.Context, opts Options, out output, write func(pspf.Content
 		if names, sources, err = t.slots(chain); err != nil {
 			return nil, err
 		}
+		t.relocateScript()
 	}
 	contents, err := opts.contents(names, sources)
 	if err != nil {

@@ -185,7 +185,7 @@ func TestThrowawayKey(t *testing.T) {
 }
 
 func TestScriptTiedToThisMachine(t *testing.T) {
-	lay(t, "app/bin/python")
+	lay(t, "app/bin/python", "app/bin/python3 -> python")
 	python, err := filepath.Abs("app/bin/python")
 	must(t, err)
 	must(t, os.WriteFile("app/bin/pip", []byte("#!"+python+"\n"), 0o755))
@@ -193,6 +193,28 @@ func TestScriptTiedToThisMachine(t *testing.T) {
 	opts.Command = "{workenv}/bin/pip list"
 	if _, result := packed(t, opts); !strings.Contains(result.Warnings.Error(), "other machines do not have") {
 		t.Errorf("got %v", result.Warnings)
+	}
+}
+
+func TestScriptIsRunByThePackedInterpreter(t *testing.T) {
+	lay(t, "my app/bin/python", "app -> my app")
+	dir, err := os.Getwd()
+	must(t, err)
+	for script, want := range map[string][]string{
+		"#!$/app/bin/python -I\r\n":                                   {"bin/python", "-I", "{workenv}/bin/tool", "x"},
+		"#!/bin/sh\n'''exec' \"$/my app/bin/python\" \"$0\" \"$@\"\n": {"bin/python", "{workenv}/bin/tool", "x"},
+		"#!/bin/sh\necho $/app/bin/python\n":                          {"bin/tool", "x"},
+		"#!\n":                                                        {"bin/tool", "x"},
+	} {
+		must(t, os.WriteFile("app/bin/tool", []byte(strings.Replace(script, "$/", dir+"/", 1)), 0o755))
+		opts := options()
+		opts.Command, opts.EntryPoint, opts.Args = "", "bin/tool", []string{"x"}
+		_, err := pack.WriteFile(t.Context(), "app.psp", opts)
+		must(t, err)
+		r, err := pspf.OpenReader("app.psp")
+		must(t, err)
+		wantEntries(t, append([]string{r.Metadata.Execution.EntryPoint}, r.Metadata.Execution.Args...), want...)
+		must(t, r.Close())
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"io"
 	"path"
-	"path/filepath"
 	"strings"
 
 	"github.com/packspec/packspec"
@@ -21,16 +20,16 @@ func (t *tree) checkProgram(launcherKind string) packspec.Problems {
 		name, member = strings.TrimPrefix(words[0], "{workenv}/"), "command"
 	}
 	head := t.head(path.Clean(name))
-	dir, _ := filepath.Abs(t.opts.Dir)
+	own, _ := t.ownInterpreter(name)
 	isScript, kind := bytes.HasPrefix(head, []byte("#!")), executableKind(head)
 
 	var list report.List
 	switch at := (packspec.Path{}).Key("execution").Key(member); {
 	case isScript && strings.HasPrefix(t.opts.Platform, "windows/"):
 		list.Warnf(pspf.ErrNotLaunchable, at, "%s is a script, which Windows does not start; name its interpreter, and give the script as an argument", report.Quote(name))
-	case isScript && bytes.Contains(head, []byte(dir+"/")):
-		list.Warnf(pspf.ErrNotLaunchable, at, "%s names its interpreter by a path in %s, which other machines do not have; "+
-			"start the interpreter in the package, and give it %s as an argument", report.Quote(name), report.Quote(dir), report.Quote("{workenv}/"+name))
+	case own != "":
+		list.Warnf(pspf.ErrNotLaunchable, at, "%s names its interpreter by a path that other machines do not have; put %s before it",
+			report.Quote(name), report.Quote("{workenv}/"+own))
 	case kind != "" && launcherKind != "" && kind != launcherKind:
 		list.Warnf(pspf.ErrNotLaunchable, at, "%s was not compiled for %s, as the launcher is; compile it for that platform, or name its own (pack --platform)", report.Quote(name), t.opts.Platform)
 	}
@@ -47,7 +46,7 @@ func (t *tree) head(name string) []byte {
 		return nil
 	}
 	defer f.Close()
-	head, _ := io.ReadAll(io.LimitReader(f, 512))
+	head, _ := io.ReadAll(io.LimitReader(f, 4096))
 	return head
 }
 
