@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"unicode/utf8"
 
 	"github.com/klauspost/compress/gzip"
@@ -26,11 +27,58 @@ func (m *Metadata) Canonical() ([]byte, error) {
 	if err := m.Validate(); err != nil {
 		return nil, err
 	}
-	data, err := canonical.MarshalPSPF(m.withSlots())
+	data, err := m.canonical()
 	if err != nil {
 		return nil, notCanonical(err)
 	}
 	return data, nil
+}
+
+// canonical returns the form of a valid m. Slots are the bulk of a large document,
+// and their member sorts last, so they are appended to the form of the rest.
+func (m *Metadata) canonical() ([]byte, error) {
+	rest := *m
+	rest.Slots = []Slot{}
+	data, err := canonical.MarshalPSPF(&rest)
+	if err != nil {
+		return nil, err
+	}
+	const end = "]}"
+	data = slices.Grow(data[:len(data)-len(end)], slotText*len(m.Slots))
+	for i := range m.Slots {
+		if i > 0 {
+			data = append(data, ',')
+		}
+		if data, err = m.Slots[i].appendCanonical(data); err != nil {
+			return nil, err
+		}
+	}
+	return append(data, end...), nil
+}
+
+// appendCanonical appends a valid slot, whose strings are all ASCII with nothing
+// to escape.
+func (s *Slot) appendCanonical(b []byte) ([]byte, error) {
+	if len(s.Extra) > 0 {
+		data, err := canonical.MarshalPSPF(s)
+		return append(b, data...), err
+	}
+	text := func(before, value string) { b = append(append(append(b, before...), value...), '"') }
+	number := func(before string, n int64) { b = strconv.AppendInt(append(b, before...), n, 10) }
+	text(`{"checksum":"`, s.Checksum)
+	number(`,"id":`, int64(s.ID))
+	text(`,"lifecycle":"`, string(s.Lifecycle))
+	text(`,"name":"`, s.Name)
+	text(`,"operations":"`, s.Operations)
+	if s.OriginalSize != nil {
+		number(`,"original_size":`, *s.OriginalSize)
+	}
+	if s.Permissions != "" {
+		text(`,"permissions":"`, s.Permissions)
+	}
+	text(`,"purpose":"`, string(s.Purpose))
+	number(`,"size":`, s.Size)
+	return append(b, '}'), nil
 }
 
 // notCanonical recodes the refusal of package canonical.

@@ -12,6 +12,9 @@ import (
 // FormatVersion is the only format_version that FEP-0002 defines.
 const FormatVersion = "2025.0.0"
 
+// slotText is about how many bytes of JSON a slot takes.
+const slotText = 200
+
 // Metadata is a FEP-0002 document (§3).
 //
 // In this type and those below it, Extra keeps optional members that were
@@ -139,7 +142,6 @@ func (o Options) checkMetadata(data []byte) (*Metadata, packspec.Problems) {
 	opts.RejectUnknown, opts.Null = true, strictjson.NullReject
 	// Slots are the bulk of a large document, and growing the slice is much of the
 	// cost of decoding it. A slot takes more JSON than memory, so little is wasted.
-	const slotText = 200
 	m := &Metadata{Slots: make([]Slot, 0, min(len(data)/slotText, MaxSlots))}
 	var unread []int // slots whose id was refused, and so is not really 0
 	problems, usable := document.Check(opts, data, m, func(p *packspec.Problem) {

@@ -124,6 +124,7 @@ func FuzzMetadata(f *testing.F) {
 			}
 			return
 		}
+		wantGeneralForm(t, m)
 		if m, err = pspf.ParseMetadata(first); err != nil {
 			return // NFC can lengthen a string past its limit
 		}

@@ -1,6 +1,7 @@
 package pspf_test
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/packspec/packspec/canonical"
 	"github.com/packspec/packspec/pspf"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -65,6 +67,17 @@ func spoil(rng *rand.Rand, v reflect.Value) {
 	}
 }
 
+// wantGeneralForm holds the short cut of Canonical against package canonical.
+func wantGeneralForm(t *testing.T, m *pspf.Metadata) {
+	t.Helper()
+	text, err := m.MarshalJSON()
+	must(t, err)
+	want, wantErr := canonical.PSPF(text)
+	if got, err := m.Canonical(); !bytes.Equal(got, want) || (err == nil) != (wantErr == nil) {
+		t.Fatalf("got %s, %v; want %s, %v", got, err, want, wantErr)
+	}
+}
+
 // Whatever short cut Validate takes, a reader must accept what it passes.
 func TestValidateAgreesWithReading(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
@@ -98,6 +111,9 @@ func TestValidateAgreesWithReading(t *testing.T) {
 		}
 		if err == nil {
 			valid++
+		}
+		if m, ok := v.(*pspf.Metadata); ok && err == nil {
+			wantGeneralForm(t, m)
 		}
 	}
 	if valid < runs/10 || valid > runs*9/10 {
