@@ -182,7 +182,7 @@ var badSchemas = map[string]string{
 	`{"$vocabulary":{"a":1}}`:        `/$vocabulary/a $vocabulary: must be a boolean, not 1`,
 	`{"anyOf":[]}`:                   `/anyOf anyOf: must be an array of one or more schemas, not an array of 0 items`,
 	`{"properties":{"a":"string"}}`:  `/properties/a properties: must be a schema (an object or a boolean), not "string"`,
-	`{"items":[{}]}`:                 `/items items: must be one schema; since draft 2020-12 a list of them is called "prefixItems"`,
+	`{"items":[{}]}`:                 `/items items: must be one schema; since draft 2020-12 a list of them is called "prefixItems"; schemas.Upgrade, or the command "sdf upgrade", converts a schema that declares its draft`,
 	`{"patternProperties":{"(":{}}}`: `/patternProperties/( patternProperties: "(" is not an ECMA-262 regular expression: a ( is not closed, at character 1`,
 	`{"$id":"#a"}`:                   `/$id $id: must have no fragment; since draft 2019-09 that is the job of "$anchor"`,
 	`{"$id":"a","not":{"$id":"a"}}`:  `/not/$id $id: another subschema already has the URI "a"`,
@@ -191,15 +191,15 @@ var badSchemas = map[string]string{
 	`{"$ref":"#/not"}`:               `/$ref $ref: "#/not" leads to no subschema`,
 	`{"$ref":"#/title","title":""}`:  `/$ref $ref: "#/title" leads to no subschema`,
 	`{"$ref":"#a"}`:                  `/$ref $ref: "#a" leads to no subschema`,
-	`{"$ref":"schema.json"}`:         `/$ref $ref: "schema.json" is outside this schema, and nothing is ever fetched; copy it into "$defs"`,
+	`{"$ref":"schema.json"}`:         `/$ref $ref: "schema.json" is outside this schema, and nothing is ever fetched; copy it into "$defs", as schemas.Bundle and the command "sdf upgrade" do`,
 	`{"$ref":"#"}`:                   `/$ref $ref: "#"` + loops,
 	`{"not":{"$dynamicRef":"#"}}`:    `/not/$dynamicRef $dynamicRef: "#"` + loops,
 
 	`{"$anchor":"a","not":{"$anchor":"a"}}`:                                     `/not/$anchor $anchor: another subschema already has the anchor "a"`,
-	`{"$defs":{"unused":{"$ref":"https://example.com/s"}}}`:                     `/$defs/unused/$ref $ref: "https://example.com/s" is outside this schema, and nothing is ever fetched; copy it into "$defs"`,
+	`{"$defs":{"unused":{"$ref":"https://example.com/s"}}}`:                     `/$defs/unused/$ref $ref: "https://example.com/s" is outside this schema, and nothing is ever fetched; copy it into "$defs", as schemas.Bundle and the command "sdf upgrade" do`,
 	`{"$defs":{"a":{"$ref":"#/$defs/b"},"b":{"anyOf":[{"$ref":"#/$defs/a"}]}}}`: `/$defs/a/$ref $ref: "#/$defs/b"` + loops,
-	`{"$schema":"http://json-schema.org/draft-07/schema#","items":[{}]}`: `/$schema $schema: the dialect "http://json-schema.org/draft-07/schema#" is not supported; only "` +
-		schema.Dialect + `" is`,
+	`{"$schema":"http://json-schema.org/draft-07/schema#","items":[{}]}`: `/$schema $schema: the dialect "http://json-schema.org/draft-07/schema#" is not supported, only "` +
+		schema.Dialect + `"; schemas.Upgrade, or the command "sdf upgrade", converts a schema from draft-04 or later`,
 }
 
 func TestBadSchemas(t *testing.T) {
