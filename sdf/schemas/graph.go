@@ -62,10 +62,10 @@ func newGraph(ctx context.Context, s shelf) *graph {
 	}
 }
 
-// build resolves every reference that main leads to.
-func (g *graph) build(main *file) error {
+// build resolves every reference that main leads to. Without a $schema, main is of draft d.
+func (g *graph) build(main *file, d draft) error {
 	g.main = main
-	g.add(main, undeclared)
+	g.add(main, d)
 	g.reach(main.root)
 	for i := 0; i < len(g.links) && !g.stopped(); i++ { // the list grows
 		if err := g.ctx.Err(); err != nil {

@@ -130,3 +130,24 @@ func must[T any](v T, err error) T {
 	}
 	return v
 }
+
+func TestCompareAgreesWithTheSuite(t *testing.T) {
+	decided, all := 0, 0
+	for _, g := range suite(t, "draft2020-12") {
+		files := fstest.MapFS{"main.json": {Data: []byte(inMember(`{"$ref":"case.json"}`))}, "case.json": {Data: g.Schema}}
+		result, err := schemas.Bundle(t.Context(), files, "main.json")
+		if err != nil {
+			continue // it needs a remote document
+		}
+		for _, c := range g.Tests {
+			if all++; agrees(t, result.Schema, fmt.Appendf(nil, `{"a":%s}`, c.Data)) {
+				decided++
+			} else {
+				t.Logf("unknown: %s: %s: %s", g.file, g.Description, c.Description)
+			}
+		}
+	}
+	if decided < 1200 {
+		t.Errorf("%d of %d cases were decided", decided, all)
+	}
+}

@@ -127,7 +127,7 @@ func prepare(ctx context.Context, s shelf, name string, data []byte) (*Result, e
 	if main.root.Is(tree.Boolean) {
 		main.root = asObject(main.root)
 	}
-	if err := g.build(main); err != nil {
+	if err := g.build(main, undeclared); err != nil {
 		return nil, err
 	}
 	result := &Result{Draft: g.scopes[main.root].draft.String()}

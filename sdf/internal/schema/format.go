@@ -31,3 +31,11 @@ func formatNamed(name string) *format {
 	}
 	return nil
 }
+
+// FormatTest returns the test for a format, or nil if it is not asserted.
+func FormatTest(name string) func(string) bool {
+	if f := formatNamed(name); f != nil {
+		return f.matches
+	}
+	return nil
+}
