@@ -114,7 +114,7 @@ func (d Document) parts(ctx context.Context, opts WriteOptions) ([]part, error) 
 			return nil, err
 		}
 	}
-	if err := checkPDF(d.PDF).Strict().Err(); err != nil {
+	if err := checkWholePDF(d.PDF); err != nil {
 		return nil, err
 	}
 

@@ -4,30 +4,70 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
+	"path/filepath"
 	"strings"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/examples/internal/cli"
 	"github.com/packspec/packspec/sdf"
+	"github.com/packspec/packspec/sdf/schemas"
 	"github.com/packspec/packspec/strictjson"
 )
 
 const unknownIssuer = "Unknown issuer"
 
-// load makes a document of a data file and a schema file.
-func load(ctx context.Context, dataFile, schemaFile string) (sdf.Document, error) {
-	data, err := cli.ReadJSON(dataFile, sdf.DefaultMaxEntrySize)
+// load makes a document of the data file and the schema file.
+func (s *settings) load(ctx context.Context, env *cli.Env) (doc sdf.Document, err error) {
+	data, err := env.ReadInput(s.data, sdf.DefaultMaxEntrySize)
 	if err != nil {
-		return sdf.Document{}, err
+		return doc, err
 	}
-	text, err := cli.ReadJSON(schemaFile, sdf.DefaultMaxEntrySize)
+	if data, _, err = strictjson.ToUTF8(data); err != nil {
+		return doc, cli.InFile(s.data, err)
+	}
+	schema, err := s.loadSchema(ctx, env)
+	return sdf.Document{Meta: metaFrom(data), Data: data, Schema: schema}, err
+}
+
+// loadSchema makes the schema fit for a document, and says what that took.
+func (s *settings) loadSchema(ctx context.Context, env *cli.Env) (*sdf.Schema, error) {
+	result, err := s.bundle(ctx, env)
+	if problems, ok := errors.AsType[packspec.Problems](err); ok {
+		return nil, s.besideSchema(problems)
+	}
 	if err != nil {
-		return sdf.Document{}, err
+		return nil, err
 	}
-	schema, err := sdf.CompileSchema(ctx, text)
+	for _, name := range result.Files {
+		if err := cli.CheckOutput(s.out, filepath.Join(filepath.Dir(s.schema), name)); err != nil {
+			return nil, err
+		}
+	}
+	env.Warn("", s.besideSchema(result.Warnings))
+	if done := result.Summary(); done != "" {
+		env.Logf("%s: %s\n", s.schema, done)
+	}
+	return result.Schema, nil
+}
+
+func (s *settings) bundle(ctx context.Context, env *cli.Env) (*schemas.Result, error) {
+	if s.schema != "-" {
+		return schemas.BundleFile(ctx, s.schema)
+	}
+	text, err := env.ReadInput(s.schema, sdf.DefaultMaxEntrySize)
 	if err != nil {
-		return sdf.Document{}, cli.InFile(schemaFile, err)
+		return nil, err
 	}
-	return sdf.Document{Meta: metaFrom(data), Data: data, Schema: schema}, nil
+	return schemas.Upgrade(ctx, text)
+}
+
+// besideSchema names each problem's file as the user would.
+func (s *settings) besideSchema(problems packspec.Problems) packspec.Problems {
+	for i, p := range problems {
+		problems[i].Entry = filepath.Join(filepath.Dir(s.schema), cmp.Or(p.Entry, filepath.Base(s.schema)))
+	}
+	return problems
 }
 
 // metaFrom takes what it can from the members that invoices usually have.

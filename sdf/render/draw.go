@@ -1,109 +1,57 @@
 package render
 
 import (
-	"bytes"
-	"context"
-	"fmt"
-	"slices"
-	"time"
+	"cmp"
 
-	"codeberg.org/go-pdf/fpdf"
+	"github.com/packspec/packspec/sdf/render/internal/pdf"
 )
 
-// The only words on a page that do not come from the document.
-const (
-	pageWord = "Page"
-	toWord   = "To"
-)
-
-// A canvas is a PDF being drawn.
-type canvas struct {
-	pdf   *fpdf.Fpdf
-	style style // of the last text on this page
-}
-
-// draw turns pages of bands into a PDF.
-func draw(ctx context.Context, f fonts, h heading, pages [][]band) (file []byte, err error) {
-	// The PDF library indexes into a font's tables without checking them.
-	defer func() {
-		if cause := recover(); cause != nil {
-			file, err = nil, fmt.Errorf("render: the font is damaged and cannot be embedded: %v", cause)
-		}
-	}()
-	c := newCanvas(f, h)
-	for i, bands := range pages {
-		if err := ctx.Err(); err != nil {
+// draw turns the pages into a PDF.
+func (l *layout) draw(d *document) ([]byte, error) {
+	file := pdf.New(l.width, l.height)
+	if l.logo != nil {
+		width, height := l.logo.size()
+		file.Image(l.logo.image, l.place(l.body().right-width, width), margin, width, height)
+	}
+	for i, bands := range l.pages {
+		l.drawBands(file, margin, bands...)
+		folio := l.folio(d, i+1)
+		top := l.height - footMargin - folio.height
+		l.drawBands(file, top-heightOf(l.foot), l.foot...)
+		l.drawBands(file, top, folio)
+		file.EndPage()
+		if err := cmp.Or(l.ctx.Err(), l.setter.Err()); err != nil {
 			return nil, err
 		}
-		c.pdf.AddPage()
-		c.style = style{}
-		y := float64(margin)
-		for _, b := range bands {
-			y += b.height
-			c.band(b, y)
+	}
+	info := pdf.Info{Title: d.title, Author: d.issuer, Language: l.language, RTL: l.mirrored, Created: d.created}
+	if d.number != nil {
+		info.Title += " " + d.number.text
+	}
+	return file.Finish(info)
+}
+
+// place returns the left edge, on the page, of what the layout put at x.
+func (l *look) place(x, width float64) float64 {
+	if l.mirrored {
+		return l.width - x - width
+	}
+	return x
+}
+
+// drawBands draws bands downwards from y.
+func (l *look) drawBands(file *pdf.File, y float64, bands ...band) {
+	for _, b := range bands {
+		y += b.height
+		for _, s := range b.strokes {
+			// The overlap keeps a viewer from showing seams between stripes.
+			const overlap = 0.15
+			file.Rect(l.place(s.left, s.width()), y-s.rise-s.thickness, s.width(), s.thickness+overlap, s.color)
 		}
-		c.band(footer(f, h, i+1, len(pages)), pageHeight-36)
-	}
-	var out bytes.Buffer
-	if err := c.pdf.Output(&out); err != nil {
-		return nil, fmt.Errorf("render: %w", err)
-	}
-	return out.Bytes(), nil
-}
-
-func newCanvas(f fonts, h heading) *canvas {
-	pdf := fpdf.NewCustom(&fpdf.InitType{UnitStr: "pt", Size: fpdf.SizeType{Wd: pageWidth, Ht: pageHeight}})
-	pdf.SetAutoPageBreak(false, 0)
-	pdf.SetCompression(true)
-	pdf.SetTitle(h.title, true)
-	pdf.SetAuthor(h.issuer, true)
-	pdf.SetProducer("packspec", false)
-
-	// Left unset, these three would make every run's output differ.
-	created := h.created
-	if created.IsZero() {
-		created = time.Unix(0, 0).UTC()
-	}
-	pdf.SetCreationDate(created)
-	pdf.SetModificationDate(created)
-	pdf.SetCatalogSort(true)
-
-	// The library writes to the bytes that it is given.
-	pdf.AddUTF8FontFromBytes("text", "", slices.Clone(f.regular.file))
-	pdf.AddUTF8FontFromBytes("text", "B", slices.Clone(f.bold.file))
-	return &canvas{pdf: pdf}
-}
-
-func footer(f fonts, h heading, page, pages int) band {
-	number := fmt.Sprintf("%s %d / %d", pageWord, page, pages)
-	return band{height: detailStyle.leading(), spans: []span{
-		{body.left, f.wrap(detailStyle, body.width()*0.8, h.id)[0], detailStyle},
-		{body.right - f.width(number, detailStyle), number, detailStyle},
-	}}
-}
-
-// band draws b with its lower edge at y.
-func (c *canvas) band(b band, y float64) {
-	for _, s := range b.strokes {
-		// The overlap keeps a viewer from showing seams between stripes.
-		const overlap = 0.15
-		c.pdf.SetFillColor(s.color.r, s.color.g, s.color.b)
-		c.pdf.Rect(s.left, y-s.thickness, s.width(), s.thickness+overlap, "F")
-	}
-	baseline := y - 0.27*b.height
-	for _, s := range b.spans {
-		if s.text == "" {
-			continue
-		}
-		if s.style != c.style {
-			weight := ""
-			if s.style.bold {
-				weight = "B"
+		for _, s := range b.spans {
+			if !s.line.Empty() {
+				file.Text(l.place(s.x, s.style.points(s.line.Width)), y-s.rise, s.style.size, s.style.color, s.line.Glyphs())
 			}
-			c.style = s.style
-			c.pdf.SetFont("text", weight, s.style.size)
-			c.pdf.SetTextColor(s.style.color.r, s.style.color.g, s.style.color.b)
 		}
-		c.pdf.Text(s.x, baseline, s.text)
 	}
 }

@@ -12,10 +12,14 @@ import (
 
 // A Line is text that is ready to be drawn.
 type Line struct {
-	pieces []piece
-	Width  int
-	RTL    bool // its paragraph runs from the right
+	pieces  []piece
+	Width   int
+	RTL     bool // its paragraph runs from the right
+	Wrapped bool // its paragraph has other lines
 }
+
+// Empty reports whether the line draws nothing.
+func (l Line) Empty() bool { return len(l.pieces) == 0 }
 
 // Glyphs yields the line's glyphs from left to right, and whether each must be
 // thickened to look bold.
@@ -40,7 +44,7 @@ func (s *Setter) Wrap(lines []Line, text string, bold bool, width int) []Line {
 	for line := range strings.SplitSeq(text, "\n") {
 		p := s.paragraph(line, bold)
 		if p.Line <= width {
-			lines = append(lines, Line{trimmed(p.pieces), p.Line, p.rtl})
+			lines = append(lines, Line{trimmed(p.pieces), p.Line, p.rtl, false})
 			continue
 		}
 		w := wrapper{lines: lines, width: width, rtl: p.rtl}
@@ -85,7 +89,7 @@ type wrapper struct {
 
 func (w *wrapper) endLine() {
 	if line := trimmed(w.line); len(line) > 0 {
-		w.lines = append(w.lines, Line{line, widthOf(line), w.rtl})
+		w.lines = append(w.lines, Line{line, widthOf(line), w.rtl, true})
 	}
 	w.line, w.used = nil, 0
 }
