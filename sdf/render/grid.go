@@ -2,6 +2,7 @@ package render
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -11,6 +12,7 @@ const (
 	longWord   = 78  // a wider word is broken before a column is given up
 	longFigure = 130 // and so is a wider number
 	tightText  = 100 // the least that a description gets
+	fairText   = 150 // what it gets before a column that is mostly empty
 	easyText   = 190 // what it gets before other long words are made whole
 )
 
@@ -39,11 +41,17 @@ func (c *column) alignment() alignment {
 
 // A grid is the columns of a table.
 type grid struct {
-	byKey          map[string]*column
-	all, shown     []*column
-	main           *column // the description; nil if there are only figures
-	scale, padding float64
+	byKey      map[string]*column
+	all, shown []*column
+	main       *column // the description; nil if there are only figures
+	rows       int
+	density
 }
+
+// A density is a size of type, as a share of the full one, and the padding of cells.
+type density struct{ scale, padding float64 }
+
+var densities = []density{{1, cellPadding}, {0.92, 4}, {0.84, 3}}
 
 func (g *grid) scaled(s style) style {
 	s.size *= g.scale
@@ -56,14 +64,13 @@ func (l *layout) newGrid(b box, rows []*field) *grid {
 	g := l.findColumns(rows)
 	g.findMain()
 	ranked := g.ranked()
-	var room float64
-	for _, density := range []struct{ scale, padding float64 }{{1, cellPadding}, {0.92, 4}, {0.84, 3}} {
-		g.scale, g.padding = density.scale, density.padding
-		var all bool
-		if room, all = g.admit(ranked, b.width()-2*(cellPadding-g.padding)); all {
-			break
+	best, fewest := densities[0], math.MaxInt
+	for _, d := range densities {
+		if _, lost := g.admit(ranked, b, d); lost < fewest {
+			best, fewest = d, lost
 		}
 	}
+	room, _ := g.admit(ranked, b, best)
 	g.shown = slices.DeleteFunc(slices.Clone(g.all), func(c *column) bool { return c.width == 0 })
 	g.widen(room)
 	x := b.left + cellPadding
@@ -77,7 +84,7 @@ func (l *layout) newGrid(b box, rows []*field) *grid {
 // findColumns makes a column for each key that has a plain value in some row.
 // A key that the first row lacks goes after the key before it in its own row.
 func (l *layout) findColumns(rows []*field) *grid {
-	g := &grid{byKey: map[string]*column{}}
+	g := &grid{byKey: map[string]*column{}, rows: len(rows)}
 	var start column
 	for _, row := range rows {
 		previous := &start
@@ -157,9 +164,14 @@ func (g *grid) ranked() []*column {
 }
 
 // admit gives each column the least width that it can do with, while there is
-// room. It returns what is left, and whether all got some.
-func (g *grid) admit(ranked []*column, room float64) (left float64, all bool) {
-	all = true
+// room. It returns what is left, and how many columns got none. A column that is
+// empty in most rows must leave the description some ease, and is not counted.
+func (g *grid) admit(ranked []*column, b box, d density) (room float64, lost int) {
+	g.density, room = d, b.width()-2*(cellPadding-d.padding)
+	ease := 0.0
+	if g.main != nil {
+		ease = g.scale * max(0, min(g.main.line, fairText)-tightText)
+	}
 	for _, c := range ranked {
 		least := min(c.word, longWord)
 		switch {
@@ -169,13 +181,17 @@ func (g *grid) admit(ranked []*column, room float64) (left float64, all bool) {
 			least = min(c.line, longFigure)
 		}
 		c.width = g.scale * max(minColumn, least, min(c.labelWord, longWord))
-		if c.width+2*g.padding <= room {
-			room -= c.width + 2*g.padding
-		} else {
-			c.width, all = 0, false
+		need, sparse := c.width+2*g.padding, 2*c.filled < g.rows && c != g.main
+		switch {
+		case sparse && need+ease > room:
+			c.width = 0
+		case need > room:
+			c.width, lost = 0, lost+1
+		default:
+			room -= need
 		}
 	}
-	return room, all
+	return room, lost
 }
 
 // widen shares out the room that is left, where it helps most first.
@@ -189,14 +205,19 @@ func (g *grid) widen(room float64) {
 			c.width, room = c.width+more, room-more
 		}
 	}
-	grow(func(c *column) float64 { return min(max(c.word, c.labelWord), longFigure) })
+	grow(func(c *column) float64 {
+		if c == g.main {
+			return min(c.line, fairText)
+		}
+		return min(max(c.word, c.labelWord), longFigure)
+	})
 	grow(func(c *column) float64 {
 		if c == g.main {
 			return min(c.line, easyText)
 		}
 		return min(c.line, longWord)
 	})
-	grow(func(c *column) float64 { return min(c.labelLine, longWord) })
+	grow(func(c *column) float64 { return min(max(c.line, c.labelLine), longWord) + 2*cellPadding })
 	grow(func(c *column) float64 { return c.word })
 	grow(func(c *column) float64 { return max(c.line, c.labelLine) })
 	if g.main != nil && g.main.width > 0 && g.main.name.sense&description != 0 {

@@ -66,6 +66,7 @@ func newLook(ctx context.Context, o Options) (*look, error) {
 		return nil, err
 	}
 	l.setter = text.NewSetter(ctx, fonts, l.language)
+	l.setter.RTL = l.mirrored
 	if err := l.chooseWords(o.Words); err != nil {
 		return nil, err
 	}

@@ -102,10 +102,12 @@ func senseOf(words []string) (s sense) {
 		return measure
 	case moneyWords.has(last) || onlyMoney && some(moneyWords):
 		s = money
-	case some(moneyWords) || some(chargeWords):
-		s = charge
 	case descriptions.has(last):
 		return description
+	case some(chargeWords) || slices.ContainsFunc(words, func(w string) bool { return moneyWords.has(w) && !totalWords.has(w) }):
+		s = charge
+	default: // total_cases is none
+		return 0
 	}
 	if some(totalWords) || some(chargeWords) || onlyMoney && slices.Contains(words, "amount") {
 		s |= total

@@ -10,11 +10,13 @@ type stops struct {
 }
 
 func (l *layout) findStops(b box, fields []*field) stops {
-	const least = 64
+	const least, sample = 64, 1000 // a longer label after the sample wraps
 	var label, widest float64
-	balance := 0
+	var seen, balance int
 	walk(fields, 0, func(f *field, depth int) {
-		label = max(label, float64(depth)*indent+l.natural(labelStyle, f.label))
+		if seen++; seen <= sample {
+			label = max(label, float64(depth)*indent+l.natural(labelStyle, f.label))
+		}
 		if balance--; f.kind == amount {
 			widest, balance = max(widest, l.natural(valueStyle, f.text)), balance+2
 		}

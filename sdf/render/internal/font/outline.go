@@ -9,10 +9,7 @@ import (
 	ot "github.com/go-text/typesetting/font/opentype"
 )
 
-// grid is the units in an em of the fonts that are written.
-const grid = 2 * Em
-
-// A vector is a place on the grid.
+// A vector is a place in an em.
 type vector struct{ x, y float64 }
 
 // mix returns a·v + b·w. The conversions forbid fused multiplication, which
@@ -38,7 +35,7 @@ type outline struct {
 // trace replaces o with the outline of a drawing.
 func (o *outline) trace(face *gotext.Face, d Drawing) error {
 	*o = outline{points: o.points[:0], ends: o.ends[:0]}
-	scale := grid / float64(face.Upem())
+	scale := Em / float64(face.Upem())
 	o.cubic = face.Flavor == ot.OpenType
 	for d != "" {
 		glyph, x, y, rest := d.next()
@@ -53,7 +50,7 @@ func (o *outline) trace(face *gotext.Face, d Drawing) error {
 		for _, segment := range shape.Segments {
 			var at [3]vector
 			for i, p := range segment.ArgsSlice() {
-				at[i] = mix(scale, vector{float64(p.X), float64(p.Y)}, grid/Em, vector{float64(x), float64(y)})
+				at[i] = mix(scale, vector{float64(p.X), float64(p.Y)}, 1, vector{float64(x), float64(y)})
 			}
 			o.add(segment.Op, at)
 		}
@@ -92,22 +89,29 @@ func (o *outline) quad(control, end vector) {
 	o.points = append(o.points, point{control, false}, point{end, true})
 }
 
-// cube halves a cubic curve until quadratic ones follow it to within two units
-// of the grid, a thousandth of an em.
+// cube halves a cubic curve until one or two quadratic ones follow it to within
+// two thousandths of an em.
 func (o *outline) cube(a, b, c, d vector, depth int) {
-	// Each end of the curve would have the control point elsewhere. The error
-	// is at most a tenth of the distance between the two.
+	// Each end of the curve would have the control point elsewhere. The error of
+	// one curve is at most a tenth of the distance between the two, and that of
+	// a pair a twenty-fifth.
 	fromStart, fromEnd := mix(1.5, b, -0.5, a), mix(1.5, c, -0.5, d)
 	half := func(v, w vector) vector { return mix(0.5, v, 0.5, w) }
-	if apart := mix(1, fromStart, -1, fromEnd); math.Abs(apart.x)+math.Abs(apart.y) <= 20 || depth == 4 {
+	apart := mix(1, fromStart, -1, fromEnd)
+	switch distance := math.Abs(apart.x) + math.Abs(apart.y); {
+	case distance <= 20:
 		o.quad(half(fromStart, fromEnd), d)
-		return
+	case distance <= 50 || depth == 3:
+		first, second := half(a, fromStart), half(d, fromEnd)
+		o.quad(first, half(first, second))
+		o.quad(second, d)
+	default:
+		ab, bc, cd := half(a, b), half(b, c), half(c, d)
+		abc, bcd := half(ab, bc), half(bc, cd)
+		middle := half(abc, bcd)
+		o.cube(a, ab, abc, middle, depth+1)
+		o.cube(middle, bcd, cd, d, depth+1)
 	}
-	ab, bc, cd := half(a, b), half(b, c), half(c, d)
-	abc, bcd := half(ab, bc), half(bc, cd)
-	middle := half(abc, bcd)
-	o.cube(a, ab, abc, middle, depth+1)
-	o.cube(middle, bcd, cd, d, depth+1)
 }
 
 func (o *outline) closeContour() {
@@ -134,7 +138,7 @@ func (b Box) union(c Box) Box {
 	return Box{min(b.Left, c.Left), min(b.Bottom, c.Bottom), max(b.Right, c.Right), max(b.Top, c.Top)}
 }
 
-// snap returns the nearest line of the grid that a step of 16 bits can reach from any other.
+// snap returns the nearest whole number that a step of 16 bits can reach from any other.
 func snap(v float64) int {
 	const reach = math.MaxInt16 / 2
 	if math.IsNaN(v) {

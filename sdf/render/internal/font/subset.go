@@ -33,10 +33,10 @@ func (f *Face) Subset(glyphs []*Glyph) (file []byte, extent Box, err error) {
 		return nil, Box{}, err
 	}
 	var (
-		o                            outline
-		glyf                         []byte
-		loca, hmtx                   = make([]byte, 8), make([]byte, 4)
-		widest, points, contours, to = 0, 0, 0, grid / Em
+		o                        outline
+		glyf                     []byte
+		loca, hmtx               = make([]byte, 8), make([]byte, 4)
+		widest, points, contours int
 	)
 	for _, g := range glyphs {
 		if err := o.trace(s.face, g.Drawing); err != nil {
@@ -45,9 +45,9 @@ func (f *Face) Subset(glyphs []*Glyph) (file []byte, extent Box, err error) {
 		var box Box
 		glyf, box = o.appendTo(glyf)
 		loca = binary.BigEndian.AppendUint32(loca, uint32(len(glyf)))
-		hmtx = appendShorts(hmtx, g.Advance*to, box.Left)
+		hmtx = appendShorts(hmtx, g.Advance, box.Left)
 		extent = extent.union(box)
-		widest, points, contours = max(widest, g.Advance*to), max(points, len(o.points)), max(contours, len(o.ends))
+		widest, points, contours = max(widest, g.Advance), max(points, len(o.points)), max(contours, len(o.ends))
 	}
 	f.shapers.Put(s)
 	if len(glyf) == 0 { // some readers take an empty table for a missing one
@@ -55,14 +55,14 @@ func (f *Face) Subset(glyphs []*Glyph) (file []byte, extent Box, err error) {
 	}
 
 	count := len(glyphs) + 1
-	head := appendShorts(nil, 1, 0, 1, 0, 0, 0, 0x5F0F, 0x3CF5, 3, grid) // versions, checksum, magic, flags
-	head = append(head, make([]byte, 16)...)                             // no dates
+	head := appendShorts(nil, 1, 0, 1, 0, 0, 0, 0x5F0F, 0x3CF5, 3, Em) // versions, checksum, magic, flags
+	head = append(head, make([]byte, 16)...)                           // no dates
 	head = appendShorts(head, extent.Left, extent.Bottom, extent.Right, extent.Top, 0, 8, 2, 1, 0)
-	hhea := appendShorts(nil, 1, 0, Ascent*to, Descent*to, 0, widest, extent.Left, 0, extent.Right, 1, 0, 0, 0, 0, 0, 0, 0, count)
+	hhea := appendShorts(nil, 1, 0, Ascent, Descent, 0, widest, extent.Left, 0, extent.Right, 1, 0, 0, 0, 0, 0, 0, 0, count)
 	maxp := appendShorts(nil, 1, 0, count, points, contours, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0)
 	post := append(appendShorts(nil, 3, 0), make([]byte, 28)...)
 	file = assemble([]sfntTable{{"glyf", glyf}, {"head", head}, {"hhea", hhea}, {"hmtx", hmtx}, {"loca", loca}, {"maxp", maxp}, {"post", post}})
-	return file, Box{extent.Left/to - 1, extent.Bottom/to - 1, extent.Right/to + 1, extent.Top/to + 1}, nil
+	return file, extent, nil
 }
 
 type sfntTable struct {

@@ -120,9 +120,18 @@ func (l *Locale) digits(text string) string {
 	}, text)
 }
 
-// Date writes a date or a timestamp of RFC 3339. The time of day keeps its
-// digits and its offset. Other text stays as it is.
+// Date writes a date or a timestamp of RFC 3339, or a period between two. The
+// time of day keeps its digits and its offset. Other text stays as it is.
 func (l *Locale) Date(text string) string {
+	if from, to, ok := strings.Cut(text, "/"); ok {
+		if start, end := l.moment(from), l.moment(to); start != from && end != to {
+			return start + " – " + end
+		}
+	}
+	return l.moment(text)
+}
+
+func (l *Locale) moment(text string) string {
 	const n = len(time.DateOnly)
 	if len(text) < n || text[4] != '-' {
 		return text

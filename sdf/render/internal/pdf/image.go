@@ -18,7 +18,7 @@ const MaxPixels = 25_000_000
 
 // imageBudget is the size past which a picture is stored with some loss, so that
 // a page with a logo still makes a small file.
-const imageBudget = 20 << 10
+const imageBudget = 16 << 10
 
 // An Image is a picture in the form that a PDF holds.
 type Image struct {

@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/go-text/typesetting/bidi"
 	class "golang.org/x/text/unicode/bidi"
@@ -33,6 +34,8 @@ func turns(r rune) bool {
 	return c == class.R || c == class.AL || c == class.AN || c == class.RLE || c == class.RLI
 }
 
+func rtlLetter(r rune) bool { return turns(r) && unicode.IsLetter(r) }
+
 // startsRTL applies rule P2 of UAX #9: the first letter outside an isolate decides.
 func startsRTL(text []rune) bool {
 	depth := 0
@@ -57,7 +60,7 @@ func (s *Setter) resolveLevels(text []rune, chars []char) (rtl bool) {
 		return false
 	}
 	direction := bidi.LeftToRight
-	if rtl = startsRTL(text); rtl {
+	if rtl = startsRTL(text) || s.RTL && slices.ContainsFunc(text, rtlLetter); rtl {
 		direction = bidi.RightToLeft
 	}
 	runs := s.bidi.Segment(text, direction)

@@ -24,6 +24,10 @@ const maxRun = 200
 // A Setter sets the text of one document. Pass all of the text through
 // [Setter.Clean] before setting any, since that settles the fonts.
 type Setter struct {
+	// RTL makes a paragraph run from the right if any letter in it does.
+	// Otherwise its first letter decides.
+	RTL bool
+
 	ctx      context.Context
 	err      error
 	language language.Language
