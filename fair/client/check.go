@@ -7,6 +7,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/labels"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -15,42 +16,44 @@ type Status struct {
 	Record
 	Package *Package
 
-	// Update is the highest newer release that the environment allows, or nil.
-	// Whether it is signed, and whether the packages that it requires can be had,
-	// is for [Client.Update] to find out.
+	// Update is the highest newer release that the environment, the labels and a
+	// hold allow, or nil. Whether it is signed, and whether the packages that it
+	// requires can be had, is for [Client.Update] to find out.
 	Update *fair.Release
 
 	// Advisories are those that affect the installed version.
 	Advisories []fair.Advisory
 
-	// Warnings is as in a [Result], for the installed version.
+	// Warnings is as in a [Result], for the installed version. It also says if that
+	// was withdrawn or labelled, if its key is gone, or if it lacks a required package.
 	Warnings packspec.Problems
 }
 
 // CheckUpdates asks after all installed packages at once, and changes nothing.
 // It yields each status as it arrives, so a dead repository holds up only its
 // own packages. An error such as [ErrDeleted] or [ErrChanged] concerns one
-// package, whose status then has only its Record; go on to the next. If the
+// package, whose status still has its Record and Warnings; go on to the next. If the
 // store cannot be read, that error is yielded alone.
 func (c *Client) CheckUpdates(ctx context.Context) iter.Seq2[Status, error] {
 	return func(yield func(Status, error) bool) {
-		records, err := c.Installed(ctx)
+		inv, err := c.inventory(ctx, false)
 		if err != nil {
 			yield(Status{}, err)
 			return
 		}
+		records := inv.installed()
 		type outcome struct {
 			status Status
 			err    error
 		}
 		outcomes := make(chan outcome, len(records))
-		ctx, cancel := context.WithCancel(ctx)
+		ctx, cancel := context.WithCancel(c.begin(ctx))
 		var checks sync.WaitGroup
 		defer checks.Wait()
 		defer cancel()
 		for _, record := range records {
 			checks.Go(func() {
-				status, err := c.status(ctx, record)
+				status, err := c.status(ctx, inv, record)
 				outcomes <- outcome{status, err}
 			})
 		}
@@ -62,24 +65,59 @@ func (c *Client) CheckUpdates(ctx context.Context) iter.Seq2[Status, error] {
 	}
 }
 
-func (c *Client) status(ctx context.Context, record Record) (Status, error) {
-	pkg, err := c.examine(ctx, record.ID, record)
-	if err != nil {
-		return Status{Record: record}, err
-	}
-	status := Status{Record: record, Package: pkg, Advisories: pkg.Metadata.Advisories(record.Version)}
+func (c *Client) status(ctx context.Context, inv inventory, record Record) (Status, error) {
+	status, said := Status{Record: record}, c.moderation()
 	var list report.List
-	for r, reasons := range c.candidates(pkg.Metadata, "") {
-		if order := r.Version.Compare(record.floor()); order < 0 || order == 0 && record.settled() {
+	// A package that its repository has dropped is the likeliest to have a label.
+	labelErr := about(record.ID, said.ask(ctx, labels.NewSubject(record.ID, record.floor())))
+	said.nameInstalled(&list, record.ID, record.floor())
+	inv.checkRequired(&list, record)
+	pkg, err := c.examine(ctx, record.ID, record)
+	if err == nil {
+		status.Package, status.Advisories = pkg, pkg.Metadata.Advisories(record.Version)
+		if err = labelErr; err == nil {
+			status.Update, err = c.findUpdate(ctx, &list, said, record, pkg.Metadata)
+		}
+		c.checkStanding(ctx, &list, record, pkg)
+		c.checkCopies(&list, record, pkg.Metadata)
+		pkg.warn(&list, record.floor())
+	}
+	said.nameSilent(&list)
+	status.Warnings = list.Problems()
+	return status, err
+}
+
+// findUpdate returns the release to update to, or nil, and warns of why higher ones
+// were passed over.
+func (c *Client) findUpdate(ctx context.Context, list *report.List, said *moderation, record Record, m *fair.Metadata) (*fair.Release, error) {
+	lowest := record.floor()
+	if record.Held {
+		lowest = record.target()
+	}
+	var last packspec.Problems
+	for r, reasons := range c.candidates(m, "") {
+		if order := r.Version.Compare(lowest); order < 0 || order == 0 && record.settled() {
 			break
 		}
 		if reasons == nil {
-			status.Update = r
-			break
+			reasons = record.objections(r.Version)
 		}
-		warnings(&list, reasons)
+		if reasons == nil && said.objections(record.ID, r.Version) == nil {
+			if err := said.ask(ctx, labels.NewSubject(record.ID, r.Version)); err != nil {
+				return nil, about(record.ID, err)
+			}
+		}
+		if reasons == nil {
+			reasons = said.objections(record.ID, r.Version)
+		}
+		if reasons == nil {
+			said.nameNew(list, record.ID, r.Version)
+			return r, nil
+		}
+		if !repeats(reasons, last) {
+			warnings(list, reasons)
+		}
+		last = reasons
 	}
-	pkg.warn(&list, record.floor())
-	status.Warnings = list.Problems()
-	return status, nil
+	return nil, nil
 }

@@ -2,6 +2,7 @@ package client
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -11,16 +12,18 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/internal/archive"
 	"github.com/packspec/packspec/fair/internal/fetch"
+	"github.com/packspec/packspec/fair/labels"
 	"github.com/packspec/packspec/fair/network"
 )
 
 // The limits that apply where [Options] has zero.
 const (
 	DefaultMaxDocumentSize = 16 << 20
-	DefaultMaxArtifactSize = 512 << 20
-	DefaultMaxUnpackedSize = 2 << 30
-	DefaultMaxEntries      = 100_000
+	DefaultMaxArtifactSize = archive.MaxSize         // 512 MiB
+	DefaultMaxUnpackedSize = archive.MaxUnpackedSize // 2 GiB
+	DefaultMaxEntries      = archive.MaxEntries      // 100,000
 	DefaultMaxPackages     = 100
 )
 
@@ -45,6 +48,19 @@ type Options struct {
 
 	// Resolver resolves DIDs. Nil means one with Network and the default directory.
 	Resolver *did.Resolver
+
+	// Labelers are asked about every release that would be placed, and about those
+	// that are installed. Each has network settings of its own.
+	Labelers []*labels.Client
+
+	// LabelPolicy says which labels make a release be passed over, and what happens
+	// when a labeler cannot be asked.
+	LabelPolicy labels.Policy
+
+	// ReviewLabels, if set, is shown the labels that speak against a release, such
+	// as "!warn", before anything is downloaded. Its error stops the installation.
+	// It must not call the Client.
+	ReviewLabels func(id did.DID, version fair.Version, list labels.List) error
 
 	// Credentials are for artifacts that require authentication.
 	Credentials []Credential
@@ -72,7 +88,8 @@ type Options struct {
 	FollowRepository bool
 
 	// UseArtifact, if set, says which of a release's package artifacts will do,
-	// by content type for instance. The first that is signed is installed.
+	// by content type for instance. The first that is signed is installed; for a
+	// WordPress type, the first zip.
 	UseArtifact func(fair.Artifact) bool
 
 	// KeepArchive stores a zip as a file in the package's directory, as is done
@@ -100,6 +117,7 @@ type Client struct {
 	http, mirror *fetch.Client
 	documents    documentCache
 	servers      serverLimiter
+	hosts        fetch.Hosts
 }
 
 // New returns a client. It touches neither the disk nor the network.
@@ -112,6 +130,7 @@ func New(o Options) (*Client, error) {
 		return nil, err
 	}
 	o.Types, o.Credentials, o.Environment = slices.Clone(o.Types), slices.Clone(o.Credentials), maps.Clone(o.Environment)
+	o.Labelers, o.LabelPolicy.Refuse = slices.Clone(o.Labelers), slices.Clone(o.LabelPolicy.Refuse)
 	o.MaxDocumentSize = cmp.Or(o.MaxDocumentSize, DefaultMaxDocumentSize)
 	o.MaxArtifactSize = cmp.Or(o.MaxArtifactSize, DefaultMaxArtifactSize)
 	o.MaxUnpackedSize = cmp.Or(o.MaxUnpackedSize, DefaultMaxUnpackedSize)
@@ -140,6 +159,8 @@ func (o Options) validate() error {
 		return errors.New("a limit is negative")
 	case o.Mirror != nil && o.Mirror.URL == nil:
 		return errors.New("the Mirror has no URL function")
+	case slices.ContainsFunc(o.Labelers, func(l *labels.Client) bool { return l == nil || l.URL == "" }):
+		return errors.New("a labeler has no URL")
 	}
 	if err := o.Environment.Validate(); err != nil {
 		return err
@@ -152,11 +173,17 @@ func (o Options) validate() error {
 	return nil
 }
 
-// CloseIdleConnections closes the connections that are kept for later
-// requests, those of the resolver too. The client remains usable.
+// begin makes the requests under ctx share what the client knows of servers.
+func (c *Client) begin(ctx context.Context) context.Context { return fetch.WithHosts(ctx, &c.hosts) }
+
+// CloseIdleConnections closes the connections that are kept for later requests,
+// those of the resolver and the labelers too. The client remains usable.
 func (c *Client) CloseIdleConnections() {
 	c.http.CloseIdleConnections()
 	c.opts.Resolver.CloseIdleConnections()
+	for _, labeler := range c.opts.Labelers {
+		labeler.CloseIdleConnections()
+	}
 	if c.mirror != nil {
 		c.mirror.CloseIdleConnections()
 	}

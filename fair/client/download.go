@@ -6,12 +6,12 @@ import (
 	"io"
 	"net/http"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/internal/archive"
 	"github.com/packspec/packspec/fair/internal/fetch"
 	"github.com/packspec/packspec/fair/network"
 	"github.com/packspec/packspec/internal/report"
@@ -33,19 +33,6 @@ type Mirror struct {
 	Network network.Options
 }
 
-// artifact returns the artifact of r to install.
-func (c *Client) artifact(r *fair.Release) (fair.Artifact, bool) {
-	usable := r.Artifacts[fair.PackageArtifact]
-	if use := c.opts.UseArtifact; use != nil {
-		usable = slices.DeleteFunc(slices.Clone(usable), func(a fair.Artifact) bool { return !use(a) })
-	}
-	if len(usable) == 0 {
-		return fair.Artifact{}, false
-	}
-	signed := slices.IndexFunc(usable, func(a fair.Artifact) bool { return a.Signature != "" })
-	return usable[max(signed, 0)], true
-}
-
 // A download is a verified artifact in a temporary file.
 type download struct {
 	file     *os.File
@@ -58,8 +45,31 @@ func (d *download) discard() {
 	os.Remove(d.file.Name())
 }
 
-// download fetches and verifies the artifact of a step.
-func (c *Client) download(ctx context.Context, s *step) (*download, error) {
+// download gives a step its artifact, verified. Where the metadata does not say which
+// of a WordPress package's artifacts is the zip, the content does.
+func (c *Client) download(ctx context.Context, s *step) (err error) {
+	choices := c.choices(s)
+	for i, a := range choices {
+		s.artifact = a
+		if s.download, err = c.fetchArtifact(ctx, s); err != nil {
+			return err
+		}
+		if i+1 == len(choices) || !archive.IsWordPress(s.pkg.Metadata.Type) || archive.IsZip(s.download.file, a.ContentType) {
+			break
+		}
+		if isZip, known := seemsZip(choices[i+1]); known && !isZip || choices[i+1].Signature == "" && a.Signature != "" {
+			break
+		}
+		s.download.discard()
+	}
+	if err := s.checkHistory(s.download.digest); err != nil {
+		s.download.discard()
+		return err
+	}
+	return nil
+}
+
+func (c *Client) fetchArtifact(ctx context.Context, s *step) (*download, error) {
 	a := s.artifact
 	if c.mirror != nil && a.Signature != "" {
 		if address := c.opts.Mirror.URL(s.id, s.version, a); address != "" {
@@ -120,9 +130,10 @@ func (c *Client) save(ctx context.Context, s *step, open func() (*fetch.Stream, 
 	}
 	defer body.Close()
 	d := new(download)
-	if d.file, err = os.CreateTemp(c.opts.TempDir, "fair-download-"); err != nil {
+	if d.file, err = os.CreateTemp(c.opts.TempDir, downloadPrefix); err != nil {
 		return nil, err
 	}
+	os.Remove(d.file.Name()) // Where the system allows this, no kill can leave the file behind.
 	metered := stream.NewMeter(ctx, body.Size, c.opts.Progress).Reader(body)
 	if d.digest, err = fair.VerifyChecksum(s.artifact.Checksum, io.TeeReader(metered, d.file)); err == nil {
 		err = c.verify(ctx, s, d)
@@ -134,24 +145,19 @@ func (c *Client) save(ctx context.Context, s *step, open func() (*fetch.Stream, 
 	return d, nil
 }
 
-// verify checks a download's signature, and sets it against what was installed before.
+// verify checks a download's signature.
 func (c *Client) verify(ctx context.Context, s *step, d *download) error {
 	if signature := s.artifact.Signature; signature != "" || !c.opts.AllowUnsigned {
 		key, err := d.digest.Verify(s.pkg.Document, signature)
-		if errors.Is(err, fair.ErrSignature) {
-			// The key may be newer than the cached document.
-			c.opts.Resolver.Forget(s.id)
-			if doc, resolveErr := c.resolve(ctx, s.id); resolveErr == nil {
-				s.pkg.Document = doc
-				key, err = d.digest.Verify(doc, signature)
-			}
+		if errors.Is(err, fair.ErrSignature) && c.resolveAfresh(ctx, s.pkg) {
+			key, err = d.digest.Verify(s.pkg.Document, signature)
 		}
 		if err != nil {
 			return err
 		}
-		d.signedBy = key.ID
+		d.signedBy = strings.Clone(key.ID)
 	}
-	return s.checkHistory(d.digest)
+	return nil
 }
 
 // checkSigned refuses an unsigned artifact before anything is downloaded.

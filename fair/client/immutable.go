@@ -34,11 +34,9 @@ func (c *Client) checkUnchanged(record Record, m *fair.Metadata) error {
 			continue
 		}
 		// The artifact that was installed need not be the one that comes first today.
-		listed := slices.ContainsFunc(r.Artifacts[fair.PackageArtifact], func(a fair.Artifact) bool {
-			return a.Checksum != "" && strings.EqualFold(a.Checksum, sameAlgorithm(known, a.Checksum))
-		})
-		if a, ok := c.artifact(r); ok && !listed {
-			if err := compareChecksums(r.Version, known, a.Checksum); err != nil {
+		listed := slices.ContainsFunc(r.Artifacts[fair.PackageArtifact], func(a fair.Artifact) bool { return isKnown(known, a) })
+		if usable := c.artifacts(m, r); len(usable) > 0 && !listed {
+			if err := compareChecksums(r.Version, known, usable[0].Checksum); err != nil {
 				return err
 			}
 		}

@@ -2,7 +2,6 @@ package client
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/packspec/packspec"
@@ -14,13 +13,17 @@ import (
 // InstallOptions says which version to install.
 type InstallOptions struct {
 	// Constraint limits the version, as "1.2.0" or "^1.2" would. If it is empty,
-	// any will do. It is not remembered for later updates.
+	// any will do. It is not remembered for later updates; Hold is.
 	Constraint fair.Constraint
 
 	// AllowDowngrade lets a version that meets Constraint replace a higher one
 	// that does not. It also admits a release whose file is that of a lower version
 	// that was once installed. Required packages are never downgraded.
 	AllowDowngrade bool
+
+	// Hold keeps the package at the version that it gets; see [Client.Hold]. A package
+	// that is held already changes only with Hold and a Constraint that it does not meet.
+	Hold bool
 }
 
 // A Result says what became of one package.
@@ -38,7 +41,8 @@ type Result struct {
 	Trust packspec.Trust
 
 	// Warnings has those of the package as a whole, why higher versions were
-	// passed over, an untested environment, and known vulnerabilities.
+	// passed over, an untested environment, known vulnerabilities and labels. If the
+	// installed version stayed, it has what [Status.Warnings] has.
 	Warnings packspec.Problems
 }
 
@@ -55,32 +59,31 @@ func (c *Client) Install(ctx context.Context, id did.DID, o InstallOptions) ([]R
 			return nil, fmt.Errorf("client: %s", problems[0].Message)
 		}
 	}
-	return c.change(ctx, func(inv inventory) ([]*step, error) { return c.plan(ctx, inv, []did.DID{id}, o) })
-}
-
-// Update is [Client.Install] for packages that are installed; any other gives
-// [ErrNotInstalled]. Packages that are named together are planned together,
-// which lets them move in step, and a failure of one stops them all.
-func (c *Client) Update(ctx context.Context, ids ...did.DID) ([]Result, error) {
-	if len(ids) == 0 {
-		return nil, errors.New("client: no package to update")
-	}
-	return c.change(ctx, func(inv inventory) ([]*step, error) {
-		for _, id := range ids {
-			if inv[id].floor() == "" {
-				return nil, about(id, ErrNotInstalled)
-			}
-		}
-		return c.plan(ctx, inv, ids, InstallOptions{})
+	return c.change(ctx, func(context.Context, inventory) (request, error) {
+		return request{ids: []did.DID{id}, InstallOptions: o}, nil
 	})
 }
 
-func (c *Client) result(s *step) Result {
+// Reinstall puts the installed version of a package in place again, from a fresh
+// download, even if its directory is gone. A hold stays. The release has to be
+// listed still, and to pass every check that [Client.Install] makes.
+func (c *Client) Reinstall(ctx context.Context, id did.DID) ([]Result, error) {
+	return c.change(ctx, func(ctx context.Context, _ inventory) (request, error) {
+		r, err := c.storedRecord(ctx, id)
+		o := InstallOptions{Constraint: fair.Constraint(r.target()), AllowDowngrade: true, Hold: r.Held}
+		return request{ids: []did.DID{id}, InstallOptions: o, afresh: true}, err
+	})
+}
+
+func (c *Client) result(ctx context.Context, s *step) Result {
 	r := Result{Record: s.before, Dir: c.dir(s.before), Previous: s.before.Version, Package: s.pkg, Release: s.release}
 	if s.release != nil {
 		r.Record = s.after()
 		s.warnings.Add(s.release.Untested(c.opts.Environment)...)
+	} else {
+		c.checkStanding(ctx, &s.warnings, s.before, s.pkg)
 	}
+	c.checkCopies(&s.warnings, r.Record, s.pkg.Metadata)
 	if r.SignedBy != "" {
 		r.Trust = packspec.Verified
 	}

@@ -29,9 +29,8 @@ func (c *Client) Installed(ctx context.Context) ([]Record, error) {
 	return inv.installed(), err
 }
 
-// inventory reads the store. With repair, which needs the lock, it
-// first completes or undoes any replacement that was cut short.
-func (c *Client) inventory(ctx context.Context, repair bool) (inventory, error) {
+// stored reads the store, and does not look at the disk.
+func (c *Client) stored(ctx context.Context) (inventory, error) {
 	records, err := c.opts.Store.Records(ctx)
 	if err != nil {
 		return nil, err
@@ -42,19 +41,48 @@ func (c *Client) inventory(ctx context.Context, repair bool) (inventory, error) 
 		if r.Name == "" || r.Name != (&fair.Metadata{Slug: r.Name}).SafeSlug() || r.Version != "" && !r.Version.IsValid() {
 			return nil, about(r.ID, report.Errorf(ErrState, "the stored name %s or version %s is not valid", report.Quote(r.Name), report.Quote(string(r.Version))))
 		}
+		inv[r.ID] = r
+	}
+	return inv, nil
+}
+
+// storedRecord fails unless the store has a version of the package.
+func (c *Client) storedRecord(ctx context.Context, id did.DID) (Record, error) {
+	inv, err := c.stored(ctx)
+	if err == nil && inv[id].floor() == "" {
+		err = about(id, ErrNotInstalled)
+	}
+	return inv[id], err
+}
+
+// inventory sets the store against the disk. With repair, which needs the lock, it
+// first completes or undoes any replacement that was cut short.
+func (c *Client) inventory(ctx context.Context, repair bool) (inventory, error) {
+	inv, err := c.stored(ctx)
+	for id, r := range inv {
 		if repair && r.Pending != "" {
 			if err := extract.Recover(c.dir(r)); err != nil {
 				return nil, err
 			}
 		}
 		if _, err := os.Stat(c.dir(r)); errors.Is(err, fs.ErrNotExist) {
-			r = Record{ID: r.ID, Name: r.Name, Checksums: r.Checksums}
+			inv[id] = r.uninstalled()
 		} else if err != nil {
 			return nil, err
 		}
-		inv[r.ID] = r
 	}
-	return inv, nil
+	return inv, err
+}
+
+// uninstalled returns what is remembered of a package that is gone.
+func (r Record) uninstalled() Record { return Record{ID: r.ID, Name: r.Name, Checksums: r.Checksums} }
+
+func idsOf(records []Record) []did.DID {
+	ids := make([]did.DID, len(records))
+	for i, r := range records {
+		ids[i] = r.ID
+	}
+	return ids
 }
 
 func (c *Client) dir(r Record) string { return filepath.Join(c.opts.Dir, r.Name) }

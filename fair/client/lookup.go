@@ -37,7 +37,7 @@ type Package struct {
 // Lookup resolves a DID and fetches the package's metadata. It installs
 // nothing, and does not ask whether the package could be installed.
 func (c *Client) Lookup(ctx context.Context, id did.DID) (*Package, error) {
-	p, err := c.lookup(ctx, id)
+	p, err := c.lookup(c.begin(ctx), id)
 	return p, about(id, err)
 }
 
@@ -103,6 +103,17 @@ func (c *Client) resolve(ctx context.Context, id did.DID) (*did.Document, error)
 		return nil, packspec.Problems{{Code: code, Err: err, Message: strings.Replace(err.Error(), code.Name+": ", "", 1)}}
 	}
 	return doc, err
+}
+
+// resolveAfresh replaces a package's DID document, if it can: a key may be newer
+// than the cached one.
+func (c *Client) resolveAfresh(ctx context.Context, p *Package) bool {
+	c.opts.Resolver.Forget(p.Metadata.ID)
+	doc, err := c.resolve(ctx, p.Metadata.ID)
+	if err == nil {
+		p.Document = doc
+	}
+	return err == nil
 }
 
 // get fetches a document, or has the server confirm the copy in the cache.

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
+	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
@@ -42,7 +44,7 @@ func (c *Client) candidates(m *fair.Metadata, constraint fair.Constraint) iter.S
 			if constraint != "" && !constraint.Allows(r.Version) || reasons != nil && reasons[0].Code == fair.ErrDuplicateVersion {
 				continue
 			}
-			if _, ok := c.artifact(r); !ok && reasons == nil {
+			if reasons == nil && len(c.artifacts(m, r)) == 0 {
 				reasons = report.Errorf(ErrNoArtifact, "version %s has no suitable package artifact", r.Version)
 			}
 			if !yield(r, reasons) {
@@ -82,10 +84,11 @@ func (p *planner) offer(ctx context.Context, n *need) (*Package, error) {
 func (p *planner) versions(ctx context.Context, n *need, passed *report.List) iter.Seq2[*step, error] {
 	return func(yield func(*step, error) bool) {
 		record := p.inventory[n.id]
-		mayKeep := record.settled() && n.allows(record.Version)
+		inPlace := record.settled() && !(p.request.afresh && p.asked[n.id])
+		mayKeep := inPlace && n.allows(record.Version)
 		keep := func(pkg *Package) bool {
 			mayKeep = false
-			return yield(&step{need: *n, version: record.Version, requires: record.Requires, before: record, pkg: pkg}, nil)
+			return yield(&step{need: *n, version: record.Version, requires: record.Requires, before: record, pkg: pkg, held: p.holds(n.id)}, nil)
 		}
 		if mayKeep && !p.asked[n.id] && !keep(nil) {
 			return
@@ -99,16 +102,26 @@ func (p *planner) versions(ctx context.Context, n *need, passed *report.List) it
 			return
 		}
 		offered := false
+		var last packspec.Problems
 		for r, reasons := range p.client.candidates(pkg.Metadata, n.constraint) {
 			offered = true
 			order := r.Version.Compare(record.floor())
 			if order <= 0 && mayKeep && !keep(pkg) {
 				return
 			}
+			if reasons == nil {
+				reasons = p.labels.objections(n.id, r.Version)
+			}
+			if reasons == nil && !p.movesHold(n) {
+				reasons = record.objections(r.Version)
+			}
 			switch {
-			case order == 0 && record.settled():
+			case order == 0 && inPlace:
 			case reasons != nil:
-				passed.Add(reasons...)
+				if !repeats(reasons, last) {
+					passed.Add(reasons...)
+				}
+				last = reasons
 			case order < 0 && !p.mayDowngrade(n.id):
 				passed.Errorf(ErrDowngrade, nil, "version %s of %s is lower than the installed %s, and a downgrade was not allowed", r.Version, n.id, record.floor())
 			case !yield(p.newStep(n, pkg, r), nil):
@@ -125,16 +138,42 @@ func (p *planner) versions(ctx context.Context, n *need, passed *report.List) it
 	}
 }
 
-func (p *planner) mayDowngrade(id did.DID) bool { return p.downgrade && p.asked[id] }
+// repeats reports whether reasons say no more than the last did: a hold, or a label on
+// the whole package, is the same for every version.
+func repeats(reasons, last packspec.Problems) bool {
+	return slices.EqualFunc(reasons, last, func(a, b packspec.Problem) bool {
+		return a.Code == b.Code && (a.Code == ErrHeld || a.Code == ErrBlocked && a.Message == b.Message)
+	})
+}
+
+// mayDowngrade also lets a held downgrade that was interrupted be completed.
+func (p *planner) mayDowngrade(id did.DID) bool {
+	r := p.inventory[id]
+	return p.request.AllowDowngrade && p.asked[id] || r.Held && r.Pending != "" && !p.request.Hold
+}
+
+// holds reports whether a package is held once the plan is carried out.
+func (p *planner) holds(id did.DID) bool {
+	return p.inventory[id].Held || p.request.Hold && p.asked[id]
+}
+
+// movesHold reports whether the caller asked to hold a package at another version.
+func (p *planner) movesHold(n *need) bool {
+	return p.request.Hold && n.by == nil && !n.allows(p.inventory[n.id].target())
+}
 
 func (p *planner) newStep(n *need, pkg *Package, r *fair.Release) *step {
-	s := &step{need: *n, version: r.Version, before: p.inventory[n.id], pkg: pkg, release: r, mayDowngrade: p.mayDowngrade(n.id)}
-	s.artifact, _ = p.client.artifact(r)
+	// A Store may keep these strings for long, and a decoded one pins others.
+	s := &step{
+		need: *n, version: fair.Version(strings.Clone(string(r.Version))), before: p.inventory[n.id], pkg: pkg, release: r,
+		mayDowngrade: p.mayDowngrade(n.id), held: p.holds(n.id),
+	}
+	s.artifact = p.client.choices(s)[0]
 	for _, id := range r.Requires.Packages() {
 		if s.requires == nil {
 			s.requires = map[did.DID]fair.Constraint{}
 		}
-		s.requires[id] = r.Requires[string(id)]
+		s.requires[did.DID(strings.Clone(string(id)))] = fair.Constraint(strings.Clone(string(r.Requires[string(id)])))
 	}
 	return s
 }

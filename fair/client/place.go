@@ -3,17 +3,14 @@ package client
 import (
 	"context"
 	"fmt"
-	"io"
 	"maps"
-	"net/url"
-	"path"
-	"runtime"
 	"slices"
 	"strings"
 
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/internal/archive"
 	"github.com/packspec/packspec/internal/extract"
+	"github.com/packspec/packspec/internal/report"
 )
 
 // place puts downloads in their directories, and returns how many of them,
@@ -31,7 +28,7 @@ func (c *Client) place(ctx context.Context, steps []*step) (placed int, err erro
 	announced := false
 	options := extract.Options{
 		MaxBytes: c.opts.MaxUnpackedSize, MaxEntries: c.opts.MaxEntries, Replace: true,
-		Recode: func(p *packspec.Problem) { p.Code = ErrArchive },
+		Recode: archive.Recode,
 	}
 	options.Ready = func() error {
 		if placed, earlierErr = c.place(ctx, earlier); earlierErr != nil {
@@ -41,10 +38,10 @@ func (c *Client) place(ctx context.Context, steps []*step) (placed int, err erro
 		// neither a directory that nobody owns nor a version without its checksums.
 		announced = true
 		pending := s.before
-		pending.Pending, pending.Checksums = s.version, s.after().Checksums
+		pending.Pending, pending.Checksums, pending.Held = s.version, s.after().Checksums, s.held
 		return c.opts.Store.Save(ctx, pending)
 	}
-	err = extract.Into(ctx, c.dir(s.before), options, func(tree *extract.Tree) error { return c.unpack(tree, s) })
+	err = extract.Into(ctx, c.dir(s.before), options, func(tree *extract.Tree) error { return c.stage(ctx, tree, s) })
 	// The record must follow the disk, even if the caller has given up.
 	ctx = context.WithoutCancel(ctx)
 	switch {
@@ -52,7 +49,7 @@ func (c *Client) place(ctx context.Context, steps []*step) (placed int, err erro
 		return placed, earlierErr
 	case err == nil:
 		placed++
-		err = c.opts.Store.Save(ctx, s.after())
+		err = c.saveRecord(ctx, s.after())
 	case announced:
 		_ = c.opts.Store.Save(ctx, s.before) // if this fails too, Pending stays, which is safe
 	}
@@ -66,42 +63,35 @@ func (c *Client) place(ctx context.Context, steps []*step) (placed int, err erro
 func (s *step) after() Record {
 	checksums := s.download.digest.Checksums()
 	if stated := strings.ToLower(s.artifact.Checksum); stated != "" && !slices.Contains(checksums, stated) {
-		checksums = append(checksums, stated)
+		checksums = append(checksums, strings.Clone(stated))
 	}
 	r := Record{
-		ID: s.id, Name: s.before.Name, Version: s.version, SignedBy: s.download.signedBy,
-		Requires: s.requires, Checksums: map[fair.Version][]string{},
+		ID: s.id, Name: s.before.Name, Version: s.version, SignedBy: s.download.signedBy, Held: s.held,
+		Requires: s.requires, Checksums: map[fair.Version][]string{}, Files: s.files,
 	}
 	maps.Copy(r.Checksums, s.before.history())
 	r.Checksums[s.version.Canonical()] = checksums
 	return r
 }
 
-func (c *Client) unpack(tree *extract.Tree, s *step) error {
-	content := io.NewSectionReader(s.download.file, 0, s.download.digest.Size)
-	if !c.opts.KeepArchive && isZip(content, s.artifact) {
-		// WordPress's packages hold one directory, of any name.
-		return tree.Zip(content, content.Size(), true)
+// stage fills a tree with the content of a step, unless that would break the package.
+func (c *Client) stage(ctx context.Context, tree *extract.Tree, s *step) error {
+	next, err := c.content(ctx, s)
+	if err != nil {
+		return err
 	}
-	return tree.File(fileName(s.artifact), 0o644, content)
-}
-
-// isZip goes by the content, since real zips are served as
-// application/octet-stream. What is said to be a zip has to be one, though.
-func isZip(content io.ReaderAt, a fair.Artifact) bool {
-	var magic [4]byte
-	n, _ := content.ReadAt(magic[:], 0) // a failure shows again when the file is read
-	start := string(magic[:n])
-	return start == "PK\x03\x04" || start == "PK\x05\x06" || strings.EqualFold(a.ContentType, "application/zip")
-}
-
-// fileName returns the last part of the artifact's URL if that is a plain name.
-func fileName(a fair.Artifact) string {
-	if u, err := url.Parse(a.URL); err == nil {
-		name := path.Base(u.Path)
-		if name[0] != '.' && name == packspec.Escape(name) && extract.CheckName(name, runtime.GOOS) == nil {
-			return name
+	// The tree comes first, since it applies the limits.
+	if err := next.unpack(tree); err != nil {
+		return err
+	}
+	if err := c.checkHeader(s, next); err != nil {
+		return err
+	}
+	if s.before.settled() && s.before.Files != nil {
+		if lost := report.Of(c.compareFiles(ctx, s.before, s.before.Files)); lost != nil {
+			s.warnings.Warnf(ErrModified, nil, "changes that had been made to the installed files are undone, first of all to %s", report.Quote(lost[0].Entry))
 		}
 	}
-	return "package"
+	s.files, err = next.files(ctx)
+	return err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/labels"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -39,9 +40,11 @@ type step struct {
 	release  *fair.Release // nil if the installed version stays
 	artifact fair.Artifact
 	warnings report.List
+	labels   labels.List // those that speak against the release
 	download *download
+	files    map[string]string // for Record.Files
 
-	mayDowngrade bool
+	mayDowngrade, held bool
 }
 
 // A deadEnd is a failure that another choice of versions might avoid.
@@ -68,8 +71,9 @@ func stuck(problems packspec.Problems, blame ...*step) *deadEnd {
 type planner struct {
 	client    *Client
 	inventory inventory
-	asked     map[did.DID]bool // the packages to bring to their highest version
-	downgrade bool
+	request   request
+	asked     map[did.DID]bool // the ids of the request
+	labels    *moderation
 	offers    map[did.DID]*offer
 	steps     map[did.DID]*step
 	choices   int
@@ -77,22 +81,34 @@ type planner struct {
 
 // plan returns the steps that install or update the packages, each after those
 // that it requires.
-func (c *Client) plan(ctx context.Context, inv inventory, ids []did.DID, o InstallOptions) ([]*step, error) {
+func (c *Client) plan(ctx context.Context, inv inventory, r request) ([]*step, error) {
 	p := &planner{
-		client: c, inventory: inv, downgrade: o.AllowDowngrade,
+		client: c, inventory: inv, request: r, labels: c.moderation(),
 		asked: map[did.DID]bool{}, offers: map[did.DID]*offer{}, steps: map[did.DID]*step{},
 	}
 	var first *need
-	for _, id := range slices.Backward(ids) {
-		p.asked[id], first = true, &need{id: id, constraint: o.Constraint, next: first}
+	for _, id := range slices.Backward(r.ids) {
+		p.asked[id], first = true, &need{id: id, constraint: r.Constraint, next: first}
 	}
-	if err := p.meet(ctx, first); err != nil {
-		if end, ok := errors.AsType[*deadEnd](err); ok {
-			return nil, end.problems
+	// The labelers hear only of plans that work otherwise, so no repository can make
+	// the search flood them. What they refuse is passed over in the next round.
+	for {
+		if err := p.meet(ctx, first); err != nil {
+			if end, ok := errors.AsType[*deadEnd](err); ok {
+				return nil, end.problems
+			}
+			return nil, err
 		}
-		return nil, err
+		steps := p.order(nil, r.ids)
+		if err := p.labels.ask(ctx, subjects(steps)...); err != nil {
+			return nil, err
+		}
+		refused := func(s *step) bool { return p.labels.objections(s.id, s.version) != nil }
+		if !slices.ContainsFunc(changing(steps), refused) {
+			p.labels.annotate(steps)
+			return steps, nil
+		}
 	}
-	return p.order(nil, ids), nil
 }
 
 // order appends the steps of ids, each after those that it requires.

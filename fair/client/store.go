@@ -11,7 +11,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/internal/atomicfile"
@@ -30,6 +29,9 @@ type Record struct {
 	// or Update installs the package afresh.
 	Pending fair.Version `json:"pending,omitempty"`
 
+	// Held keeps the package at its version; see [Client.Hold].
+	Held bool `json:"held,omitempty"`
+
 	// SignedBy is the id of the key that signed the version; empty if none did.
 	SignedBy string `json:"signed_by,omitempty"`
 
@@ -38,9 +40,14 @@ type Record struct {
 
 	// Checksums holds those of every version that was ever installed.
 	Checksums map[fair.Version][]string `json:"checksums,omitempty"`
+
+	// Files gives the SHA-256, in hex, of each file of the version, by its name in the
+	// directory; for a symbolic link, "link:" and its target. It is nil in a record
+	// that was made in format 1.
+	Files map[string]string `json:"files,omitempty"`
 }
 
-// A Store keeps records. It must be safe for concurrent use.
+// A Store keeps records, with all their fields. It must be safe for concurrent use.
 type Store interface {
 	// Records returns all records, in any order. The client does not change them.
 	Records(ctx context.Context) ([]Record, error)
@@ -51,10 +58,13 @@ type Store interface {
 // StateFile is the name of the default store's file in [Options.Dir].
 const StateFile = ".fair-state.json"
 
-const stateFormat = 1
+// stateFormat 2 is format 1 with "held" and "files". It has a number of its own so
+// that a program which knows nothing of holds refuses the file, and undoes none.
+const stateFormat = 2
 
 // A FileStore is a [Store] in one JSON file, which is replaced atomically. The
-// file states its format, and a newer one is refused with [ErrState].
+// file states its format, and a newer one is refused with [ErrState]. A file of
+// format 1 is read as it is, and becomes format 2 when it is next saved.
 type FileStore struct {
 	Name string // of the file, which need not exist yet
 
@@ -76,15 +86,17 @@ func (s *FileStore) Records(context.Context) ([]Record, error) {
 	}
 	var state stateFile
 	if data, _, err = strictjson.ToUTF8(data); err == nil { // people do edit it
-		err = strictjson.Unmarshal(data, &state)
+		err = strictjson.Options{MaxSize: len(data)}.Unmarshal(data, &state) // it grows with the site
 	}
 	problems := report.Of(err)
 	switch {
 	case state.Format > stateFormat: // other faults may only be that format's ways
-		problems = report.Errorf(ErrState, "the state has format %d, but this program knows only format %d; use a newer program", state.Format, stateFormat)
+		problems = report.Errorf(ErrState, "the state has format %d, but this program knows none above %d; use a newer program", state.Format, stateFormat)
+	case err != nil && state.Format > 0:
+		problems = append(report.Errorf(ErrState, "the state file, of format %d, is damaged", state.Format), problems...)
 	case err != nil:
-		problems = append(packspec.Problems{{Code: ErrState, Message: "the state file is damaged"}}, problems...)
-	case state.Format != stateFormat:
+		problems = append(report.Errorf(ErrState, "the state file is damaged"), problems...)
+	case state.Format < 1:
 		problems = report.Errorf(ErrState, "the state has the unknown format %d", state.Format)
 	default:
 		return state.Packages, nil

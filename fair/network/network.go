@@ -20,7 +20,8 @@
 //     that is more time than a request has left, or the one that was told has used
 //     its attempts, the [StatusError] is returned at once.
 //   - So does a timeout, unless the server answered other requests meanwhile: for
-//     as long again as was waited, requests to it fail at once with [ErrTimeout].
+//     as long again as was waited, and for the rest of a call that covers many
+//     packages, requests to it fail at once with [ErrTimeout].
 //
 // A server is a scheme, host and port. What is known of one is kept by the
 // client, aggregator or resolver that learnt it.

@@ -127,7 +127,7 @@ func (z *Zip) rename(name string) (string, bool) {
 }
 
 // Unpack adds the installed files to a tree.
-func (z *Zip) Unpack(tree *extract.Tree) error { return tree.Zip(z.src, z.size, true) }
+func (z *Zip) Unpack(tree *extract.Tree) error { return tree.Zip(z.src, z.size, true, z.Strays...) }
 
 // FS returns the installed files. It applies no rule for names, and no limit.
 func (z *Zip) FS() fs.FS {

@@ -23,20 +23,32 @@ type host struct {
 	answered time.Time // when it last ended an answer
 	until    time.Time // when it may be asked again
 	cause    error
-	givenUp  bool // requests fail at once, instead of waiting for until
+	diedAt   time.Time // when a timeout was last held against it
+	givenUp  bool      // requests fail at once, instead of waiting for until
 }
 
-type hostsKey struct{}
+// A job is the requests that one call of a client or an aggregator makes.
+type job struct {
+	hosts *Hosts
+	began time.Time
+}
 
-// WithHosts makes every Client use h for the requests under ctx, in place of its
-// own. That is how a resolver and a labeler share what their caller has learnt.
+type jobKey struct{}
+
+// WithHosts begins a job, unless ctx belongs to one of h. Every Client uses h for
+// the job's requests, in place of its own, which is how a resolver and a labeler
+// share what their caller has learnt. A server that times out is not asked again
+// during the job.
 func WithHosts(ctx context.Context, h *Hosts) context.Context {
-	return context.WithValue(ctx, hostsKey{}, h)
+	if j, _ := ctx.Value(jobKey{}).(job); j.hosts == h {
+		return ctx
+	}
+	return context.WithValue(ctx, jobKey{}, job{h, time.Now()})
 }
 
 func (c *Client) hostsFor(ctx context.Context) *Hosts {
-	if h, ok := ctx.Value(hostsKey{}).(*Hosts); ok {
-		return h
+	if j, ok := ctx.Value(jobKey{}).(job); ok {
+		return j.hosts
 	}
 	return &c.hosts
 }
@@ -50,7 +62,7 @@ func (h *Hosts) with(u *url.URL, f func(*host)) {
 	}
 	if len(h.known) >= h.pruneAt {
 		maps.DeleteFunc(h.known, func(_ string, s *host) bool {
-			return time.Since(s.answered) > time.Minute && time.Since(s.until) > 0
+			return time.Since(s.answered) > time.Minute && time.Since(s.until) > time.Hour
 		})
 		h.pruneAt = 2*len(h.known) + 64
 	}
@@ -72,6 +84,9 @@ func (h *Hosts) admit(ctx context.Context, u *url.URL, deadline time.Time) error
 	for {
 		var state host
 		h.with(u, func(s *host) { state = *s })
+		if j, ok := ctx.Value(jobKey{}).(job); ok && state.diedAt.After(j.began) && state.diedAt.After(state.answered) {
+			return notAsked{state.cause}
+		}
 		wait := time.Until(state.until)
 		if wait <= 0 {
 			return nil
@@ -102,6 +117,7 @@ func (h *Hosts) rest(u *url.URL, status network.StatusError, givenUp bool) {
 func (h *Hosts) timedOut(u *url.URL, cause error, waited time.Duration) {
 	h.with(u, func(s *host) {
 		if time.Since(s.answered) > waited/2 {
+			s.diedAt = time.Now()
 			s.bind(waited, cause, true)
 		}
 	})
