@@ -5,9 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"strings"
-	"sync"
+	"sync/atomic"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
@@ -29,7 +30,8 @@ const (
 // The first record that it sees of a version is the one it keeps; only the
 // advisories of a release are brought up to date. A release or package that its
 // repository no longer serves is left out of every answer. Its record remains, so
-// the version can come back only with the same checksums.
+// the version can come back only with the same checksums. A package that moves to
+// another repository is followed there if the checksums of its known versions agree.
 //
 // An aggregator downloads no artifacts, and so vouches for no signature.
 type Aggregator struct {
@@ -42,13 +44,18 @@ type Aggregator struct {
 	// Resolver finds DID documents. If it is nil, each call makes one from Network.
 	Resolver *did.Resolver
 
-	// MaxConcurrent is how many packages one call of Index works on at a time. Zero
-	// means DefaultMaxConcurrent.
+	// MaxConcurrent is how many packages one call of Index works on at a time. They
+	// are spread evenly over the servers. Zero means DefaultMaxConcurrent.
 	MaxConcurrent int
 
 	// MaxSize bounds a fetched document in bytes, and four times that bounds all
 	// that is kept of a package. Zero means DefaultMaxSize.
 	MaxSize int64
+
+	// Logger, if set, is told of each damaged record that is skipped.
+	Logger *slog.Logger
+
+	hosts atomic.Value // of a *fetch.Hosts; it keeps the struct comparable
 }
 
 // An IndexResult says what became of one package.
@@ -59,8 +66,15 @@ type IndexResult struct {
 	Ignored   []fair.Version    // versions that are served with other bytes than at first
 	Problems  packspec.Problems // warnings, and the errors of releases that were skipped
 	Deleted   bool              // the package is deleted, or its DID deactivated
+	Moved     bool              // the package was followed to another repository
 	Err       error             // why the package could not be indexed; its record is unchanged
 }
+
+// The faults that an aggregator finds.
+var (
+	ErrDamaged      = packspec.Code{Name: "damaged-record"} // a stored record cannot be read; index its DID again
+	ErrMoveConflict = packspec.Code{Name: "move-conflict"}  // a new repository has other bytes for a known version
+)
 
 var errNoStore = errors.New("repo: the Aggregator has no Store")
 
@@ -71,23 +85,30 @@ var errNoStore = errors.New("repo: the Aggregator has no Store")
 func (a *Aggregator) Discover(ctx context.Context, collectionURL string) ([]did.DID, error) {
 	client := fetch.New(a.Network)
 	defer client.CloseIdleConnections()
-	resp, err := client.Get(ctx, a.request(collectionURL, ""))
+	resp, err := client.Get(a.begin(ctx), a.request(collectionURL, ""))
 	if err != nil {
 		return nil, err
 	}
 	var ids []did.DID
 	data := document.TrimBOM(resp.Data) // PHP sites often leak a byte order mark.
-	if strictjson.Unmarshal(data, &ids) == nil {
+	if strictjson.Unmarshal(data, &ids) == nil && ids != nil {
 		return ids, nil
 	}
 	var c collection
-	if err := strictjson.Unmarshal(data, &c); err != nil {
+	if err := (strictjson.Options{Null: strictjson.NullAbsent}).Unmarshal(data, &c); err != nil {
 		return nil, err
 	}
+	ids = nil
 	for _, m := range c.Packages {
-		ids = append(ids, m.ID)
+		ids = append(ids, did.DID(strings.Clone(string(m.ID)))) // apart from the links around it
 	}
 	return ids, nil
+}
+
+// begin makes the requests under ctx share what the aggregator knows of servers.
+func (a *Aggregator) begin(ctx context.Context) context.Context {
+	a.hosts.CompareAndSwap(nil, new(fetch.Hosts))
+	return fetch.WithHosts(ctx, a.hosts.Load().(*fetch.Hosts))
 }
 
 func (a *Aggregator) request(url, etag string) fetch.Request {
@@ -95,45 +116,51 @@ func (a *Aggregator) request(url, etag string) fetch.Request {
 }
 
 // Index fetches packages and records them, and returns a result for each DID, in
-// order. A package that fails does not hold up the others.
+// order. A package that fails does not hold up the others. A damaged record is
+// made anew, with a warning.
 func (a *Aggregator) Index(ctx context.Context, ids ...did.DID) []IndexResult {
 	ix := indexer{a, fetch.New(a.Network), cmp.Or(a.Resolver, &did.Resolver{Network: a.Network})}
 	defer ix.client.CloseIdleConnections()
 	if a.Resolver == nil {
 		defer ix.resolver.CloseIdleConnections()
 	}
-	results := make([]IndexResult, len(ids))
-	slots := make(chan struct{}, max(cmp.Or(a.MaxConcurrent, DefaultMaxConcurrent), 1))
-	var wg sync.WaitGroup
+	ctx = a.begin(ctx)
+	results, tasks := make([]IndexResult, len(ids)), make([]*task, len(ids))
 	for i, id := range ids {
-		slots <- struct{}{}
-		wg.Go(func() {
-			defer func() { <-slots }()
-			result, err := ix.index(ctx, id)
-			if err != nil {
-				result = IndexResult{Err: err}
-			}
-			result.ID = id
-			results[i] = result
-		})
+		tasks[i] = ix.plan(ctx, id, &results[i])
 	}
-	wg.Wait()
+	runTasks(tasks, max(cmp.Or(a.MaxConcurrent, DefaultMaxConcurrent), 1))
 	return results
 }
 
 // Refresh indexes every package in the store again. That is how deletions are
 // learnt of, since a deleted package is in no collection.
+//
+// It mends a damaged record that still shows its DID. One that does not gets a
+// result, after the others, with no ID and an [ErrDamaged] that names it.
 func (a *Aggregator) Refresh(ctx context.Context) ([]IndexResult, error) {
 	var ids []did.DID
-	if err := a.each(ctx, func(rec *record) { ids = append(ids, rec.ID) }); err != nil {
+	skipped, err := a.scan(ctx, func(rec *record) error {
+		ids = append(ids, did.DID(strings.Clone(string(rec.ID))))
+		return nil
+	})
+	if err != nil {
 		return nil, err
 	}
+	var lost []IndexResult
+	for _, d := range skipped {
+		if d.id == "" {
+			lost = append(lost, IndexResult{Err: d.err})
+		} else {
+			ids = append(ids, d.id)
+		}
+	}
 	slices.Sort(ids)
-	return a.Index(ctx, ids...), nil
+	return append(a.Index(ctx, slices.Compact(ids)...), lost...), nil
 }
 
 // Lookup returns an indexed package with its releases, newest first. The error is
-// [ErrDeleted] or [ErrNotFound] if there is none.
+// [ErrDeleted] or [ErrNotFound] if there is none, and [ErrDamaged] if its record is.
 func (a *Aggregator) Lookup(ctx context.Context, id did.DID) (*fair.Metadata, error) {
 	switch rec, err := a.load(ctx, id); {
 	case err != nil:
@@ -145,37 +172,6 @@ func (a *Aggregator) Lookup(ctx context.Context, id did.DID) (*fair.Metadata, er
 	default:
 		return rec.current()
 	}
-}
-
-// Search returns the packages that have every word of the query somewhere in their
-// name, slug or keywords, whatever the case. They are in the order of their DIDs,
-// and there are at most limit of them if limit is positive. It reads every record.
-func (a *Aggregator) Search(ctx context.Context, query string, limit int) ([]*fair.Metadata, error) {
-	words := strings.Fields(fold(query))
-	var ids []did.DID
-	err := a.each(ctx, func(rec *record) {
-		if !rec.Deleted && !slices.ContainsFunc(words, func(w string) bool { return !strings.Contains(rec.Terms, w) }) {
-			ids = append(ids, rec.ID)
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	slices.Sort(ids)
-	var found []*fair.Metadata
-	for _, id := range ids {
-		m, err := a.Lookup(ctx, id)
-		if errors.Is(err, ErrDeleted) {
-			continue // It was deleted a moment ago.
-		}
-		if err != nil {
-			return nil, err
-		}
-		if found = append(found, m); len(found) == limit {
-			break
-		}
-	}
-	return found, nil
 }
 
 func (a *Aggregator) load(ctx context.Context, id did.DID) (*record, error) {
@@ -192,22 +188,5 @@ func (a *Aggregator) load(ctx context.Context, id did.DID) (*record, error) {
 	if err != nil {
 		return nil, err
 	}
-	return decodeRecord(data)
-}
-
-func (a *Aggregator) each(ctx context.Context, visit func(*record)) error {
-	if a.Store == nil {
-		return errNoStore
-	}
-	for data, err := range a.Store.All(ctx) {
-		if err != nil {
-			return err
-		}
-		var rec record
-		if err := decodeVersioned(data, &rec); err != nil {
-			return fmt.Errorf("a stored record: %w", err)
-		}
-		visit(&rec)
-	}
-	return nil
+	return decodeRecord(data, id)
 }

@@ -5,15 +5,16 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
+	"unique"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/internal/fetch"
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/strictjson"
 )
 
 // An indexer is one call of Index.
@@ -23,73 +24,192 @@ type indexer struct {
 	resolver *did.Resolver
 }
 
-func (ix indexer) index(ctx context.Context, id did.DID) (IndexResult, error) {
-	before, err := ix.load(ctx, id)
-	if err != nil {
-		return IndexResult{}, err
+// A sighting is what was learnt of a package.
+type sighting struct {
+	id        did.DID
+	asked     time.Time
+	url, etag string
+	metadata  *fair.Metadata // nil if the package is gone
+	problems  packspec.Problems
+}
+
+// plan returns the task that resolves a DID, from which follows the one that fetches
+// its metadata: they wait for different servers.
+func (ix indexer) plan(ctx context.Context, id did.DID, result *IndexResult) *task {
+	address, _ := id.URL() // empty for did:plc, whose DIDs share one directory
+	return &task{serverOf(address), func() *task {
+		seen := sighting{id: id, asked: time.Now()}
+		err := ix.locate(ctx, &seen)
+		finish := func() *task {
+			r, err := ix.index(ctx, seen, err)
+			r.ID, r.Err = id, err
+			r.detach()
+			*result = r
+			return nil
+		}
+		if err != nil {
+			return finish()
+		}
+		return &task{serverOf(seen.url), finish}
+	}}
+}
+
+// locate asks the DID for its repository.
+func (ix indexer) locate(ctx context.Context, seen *sighting) error {
+	if ix.Store == nil {
+		return errNoStore
 	}
-	asked := time.Now()
-	url, resp, err := ix.fetch(ctx, id, before)
+	doc, err := ix.resolver.Resolve(ctx, seen.id)
+	if err != nil {
+		return err
+	}
+	url, err := doc.RepositoryURL()
+	seen.url = strings.Clone(url)
+	return err
+}
+
+// index fetches and records a package, given the outcome of locating it.
+func (ix indexer) index(ctx context.Context, seen sighting, err error) (IndexResult, error) {
+	before, loadErr := ix.load(ctx, seen.id)
+	if before != nil {
+		_, loadErr = before.current()
+	}
+	damaged := errors.Is(loadErr, ErrDamaged)
+	if loadErr != nil && !damaged {
+		return IndexResult{}, loadErr
+	}
+	var resp *fetch.Response
+	if err == nil {
+		etag := ""
+		if !damaged && before != nil && before.URL == seen.url {
+			etag = before.ETag
+		}
+		resp, err = ix.client.Get(ctx, ix.request(seen.url, etag))
+	}
 	// A static host can only answer 404, and FAIR Core, "Package deletion", counts a
 	// package that is no longer served as deleted.
 	gone := errors.Is(err, did.ErrDeactivated) || fetch.Status(err) == http.StatusGone ||
-		fetch.Status(err) == http.StatusNotFound && before != nil
-	var m *fair.Metadata
-	var problems packspec.Problems
+		fetch.Status(err) == http.StatusNotFound && (before != nil || damaged)
 	switch {
-	case gone && (before == nil || before.Deleted):
+	case gone && !damaged && (before == nil || before.Deleted):
 		return IndexResult{Deleted: true}, nil
 	case gone:
-	case err != nil:
-		return IndexResult{}, err
-	case resp.NotModified:
+		return ix.save(ctx, seen)
+	case err == nil && resp.NotModified:
 		return IndexResult{}, nil
-	default:
-		if m, problems = fair.CheckMetadata(resp.Data); m == nil {
-			return IndexResult{}, problems.Err()
-		}
-		if m.ID != id {
-			return IndexResult{}, report.Errorf(did.ErrIDMismatch, "the repository of %s serves the metadata of %s", id, report.Quote(string(m.ID)))
-		}
+	case err == nil:
+		err = seen.read(resp)
 	}
+	if err != nil {
+		return IndexResult{Problems: report.Of(loadErr)}, err
+	}
+	return ix.save(ctx, seen)
+}
 
-	var result IndexResult
-	err = ix.Store.Update(ctx, id, func(old []byte) ([]byte, error) {
-		rec, err := decodeRecord(old)
-		if err != nil {
+func (seen *sighting) read(resp *fetch.Response) error {
+	m, problems := fair.CheckMetadata(resp.Data)
+	if m == nil {
+		return problems.Err()
+	}
+	if m.ID != seen.id {
+		return report.Errorf(did.ErrIDMismatch, "the repository of %s serves the metadata of %s", seen.id, report.Quote(string(m.ID)))
+	}
+	seen.metadata, seen.problems, seen.etag = m, problems, strings.ToValidUTF8(resp.ETag, "")
+	return nil
+}
+
+func (ix indexer) save(ctx context.Context, seen sighting) (result IndexResult, err error) {
+	err = ix.Store.Update(ctx, seen.id, func(old []byte) ([]byte, error) {
+		result = IndexResult{Problems: seen.problems}
+		rec, known, err := openRecord(old, seen.id)
+		if errors.Is(err, ErrDamaged) {
+			mended := packspec.Problem{
+				Severity: packspec.SeverityWarning, Code: ErrDamaged,
+				Message: report.Of(err)[0].Message + "; it was made anew, from what the repository serves now",
+			}
+			result.Problems = append(packspec.Problems{mended}, result.Problems...)
+		} else if err != nil {
 			return nil, err
 		}
-		rec, result = cmp.Or(rec, &record{Format: FormatVersion, ID: id}), IndexResult{Problems: problems}
-		if rec.Asked.After(asked) && !rec.Asked.After(time.Now()) {
+		rec = cmp.Or(rec, &record{Format: FormatVersion, ID: seen.id})
+		if rec.Asked.After(seen.asked) && !rec.Asked.After(time.Now()) {
 			result.Deleted = rec.Deleted
 			return nil, nil // Another indexer asked later, and was quicker.
 		}
-		if rec.Asked = asked; gone {
-			rec.Deleted, rec.ETag, result.Deleted = true, "", true
-			return strictjson.Marshal(rec)
+		if rec.Asked = seen.asked; seen.metadata == nil {
+			result.Deleted = true
+			return rec.encodeDeleted()
 		}
-		rec.URL, rec.ETag = url, strings.ToValidUTF8(resp.ETag, "")
-		if err := rec.merge(*m, &result); err != nil {
+		if rec.URL != seen.url && known != nil {
+			if err := rec.follow(known, seen, &result); err != nil {
+				return nil, err
+			}
+		}
+		rec.URL, rec.ETag = seen.url, seen.etag
+		if err := rec.merge(known, *seen.metadata, &result); err != nil {
 			return nil, err
 		}
 		return rec.encode(4 * min(cmp.Or(ix.MaxSize, DefaultMaxSize), fair.DefaultMaxSize))
 	})
-	return result, err
+	if errors.Is(err, ErrMoveConflict) {
+		return IndexResult{Ignored: result.Ignored}, err
+	} else if err != nil {
+		return IndexResult{}, err
+	}
+	return result, nil
 }
 
-// fetch asks the DID for its repository, and that for the metadata.
-func (ix indexer) fetch(ctx context.Context, id did.DID, before *record) (url string, resp *fetch.Response, err error) {
-	doc, err := ix.resolver.Resolve(ctx, id)
-	if err != nil {
-		return "", nil, err
+// follow takes the addresses and signatures of known releases from a new repository,
+// unless that has other bytes for one of them.
+func (rec *record) follow(known *fair.Metadata, seen sighting, result *IndexResult) error {
+	listed := usableReleases(seen.metadata)
+	var conflicts report.List
+	for i := range known.Releases {
+		first := &known.Releases[i]
+		now := listed[first.Version.Canonical()]
+		unchecked := slices.ContainsFunc(first.Artifacts[fair.PackageArtifact], func(a fair.Artifact) bool { return a.Checksum == "" })
+		switch {
+		case now == nil:
+		case slices.Equal(contents(first), contents(now)):
+			first.Artifacts, first.Auth, first.Links = now.Artifacts, now.Auth, now.Links
+		case !unchecked: // Without a checksum the first record merely stays.
+			result.Ignored = append(result.Ignored, now.Version)
+			conflicts.Errorf(ErrMoveConflict, nil, "%s has moved from %s to %s, where version %s has other checksums; the move is not followed",
+				rec.ID, report.Quote(rec.URL), report.Quote(seen.url), now.Version)
+		}
 	}
-	if url, err = doc.RepositoryURL(); err != nil {
-		return "", nil, err
-	}
-	etag := ""
-	if before != nil && before.URL == url {
-		etag = before.ETag
-	}
-	resp, err = ix.client.Get(ctx, ix.request(url, etag))
-	return url, resp, err
+	result.Moved = conflicts.Errors() == 0
+	return conflicts.Err()
 }
+
+// detach gives the result strings of its own. A decoded one shares a block with
+// others of its document, and would keep all that in memory.
+func (r *IndexResult) detach() {
+	for _, versions := range []*[]fair.Version{&r.Added, &r.Withdrawn, &r.Ignored} {
+		*versions = slices.Clone(*versions)
+		for i, v := range *versions {
+			(*versions)[i] = shared(v)
+		}
+	}
+	r.Problems = detached(r.Problems)
+	if problems, ok := r.Err.(packspec.Problems); ok { //nolint:errorlint // The faults of metadata are not wrapped.
+		r.Err = detached(problems)
+	}
+}
+
+func detached(problems packspec.Problems) packspec.Problems {
+	problems = slices.Clone(problems)
+	for i := range problems {
+		p := &problems[i]
+		p.Message, p.Expected, p.Actual = shared(p.Message), shared(p.Expected), shared(p.Actual)
+		p.Path = slices.Clone(p.Path)
+		for j := range p.Path {
+			p.Path[j].Key = shared(p.Path[j].Key)
+		}
+	}
+	return problems
+}
+
+// shared returns a copy of s, or an equal string that was lately copied: packages
+// have much the same versions, and draw much the same warnings.
+func shared[S ~string](s S) S { return S(unique.Make(string(s)).Value()) }

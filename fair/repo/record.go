@@ -3,12 +3,11 @@ package repo
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
-
-	"golang.org/x/text/cases"
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
@@ -34,21 +33,67 @@ type record struct {
 	Withdrawn map[fair.Version]bool `json:"withdrawn,omitempty"`
 }
 
+// decode fails with ErrFormat only for a newer format, which is no damage and must
+// not be written over.
+func (rec *record) decode(data []byte) error {
+	err := strictjson.Unmarshal(data, rec)
+	switch _, idErr := did.Parse(string(rec.ID)); {
+	case rec.Format > FormatVersion:
+		return decodeVersioned(data, rec)
+	case err != nil:
+		return err
+	case rec.Format != FormatVersion:
+		return errors.New("it has no format")
+	default:
+		return idErr
+	}
+}
+
 // decodeRecord returns nil for no data.
-func decodeRecord(data []byte) (*record, error) {
+func decodeRecord(data []byte, id did.DID) (*record, error) {
 	if data == nil {
 		return nil, nil
 	}
 	rec := new(record)
-	if err := decodeVersioned(data, rec); err != nil {
+	switch err := rec.decode(data); {
+	case errors.Is(err, ErrFormat):
 		return nil, err
+	case err != nil:
+		return nil, damagedRecord("of "+string(id), err)
+	case rec.ID != id:
+		return nil, damagedRecord("of "+string(id), fmt.Errorf("it is that of %s", rec.ID))
 	}
 	return rec, nil
 }
 
+// openRecord is decodeRecord with the metadata too.
+func openRecord(data []byte, id did.DID) (*record, *fair.Metadata, error) {
+	rec, err := decodeRecord(data, id)
+	if rec == nil {
+		return nil, nil, err
+	}
+	m, err := rec.all()
+	if err != nil {
+		return nil, nil, err
+	}
+	return rec, m, nil
+}
+
+// all returns the metadata with every release that was ever seen.
+func (rec *record) all() (*fair.Metadata, error) {
+	m, err := fair.ParseMetadata(rec.Metadata)
+	if err == nil && m.ID != rec.ID {
+		err = fmt.Errorf("it holds the metadata of %s", m.ID)
+	}
+	if err != nil {
+		return nil, damagedRecord("of "+string(rec.ID), err)
+	}
+	return m, nil
+}
+
 // current returns the metadata without the withdrawn releases.
 func (rec *record) current() (*fair.Metadata, error) {
-	m, err := fair.ParseMetadata(rec.Metadata)
+	m, err := rec.all()
 	if err != nil {
 		return nil, err
 	}
@@ -56,26 +101,29 @@ func (rec *record) current() (*fair.Metadata, error) {
 	return m, nil
 }
 
-// merge takes in what the repository serves now (FAIR Core, "Version immutability"
-// and "Deletion & Tombstone Semantics"), and notes the differences in result.
-func (rec *record) merge(served fair.Metadata, result *IndexResult) error {
-	known := []fair.Release{}
-	if rec.Metadata != nil {
-		old, err := fair.ParseMetadata(rec.Metadata)
-		if err != nil {
-			return err
+// usableReleases returns the release that counts for each canonical version.
+func usableReleases(m *fair.Metadata) map[fair.Version]*fair.Release {
+	listed := map[fair.Version]*fair.Release{}
+	for i := range m.Releases {
+		if r := &m.Releases[i]; r.Err() == nil && listed[r.Version.Canonical()] == nil {
+			listed[r.Version.Canonical()] = r
 		}
+	}
+	return listed
+}
+
+// merge adds to the old metadata, if there is any, what the repository serves now (FAIR
+// Core, "Version immutability" and "Deletion & Tombstone Semantics"), and notes the
+// differences in result.
+func (rec *record) merge(old *fair.Metadata, served fair.Metadata, result *IndexResult) error {
+	known := []fair.Release{}
+	if old != nil {
 		known = old.Releases
 		if old.LatestSecurityRelease.Compare(served.LatestSecurityRelease) > 0 {
 			served.LatestSecurityRelease = old.LatestSecurityRelease
 		}
 	}
-	listed := map[fair.Version]*fair.Release{}
-	for i := range served.Releases {
-		if r := &served.Releases[i]; r.Err() == nil && listed[r.Version.Canonical()] == nil {
-			listed[r.Version.Canonical()] = r
-		}
-	}
+	listed := usableReleases(&served)
 	withdrawn := map[fair.Version]bool{}
 	for i := range known {
 		first, v := &known[i], known[i].Version.Canonical()
@@ -107,7 +155,7 @@ func (rec *record) merge(served fair.Metadata, result *IndexResult) error {
 		return err
 	}
 	rec.Metadata, rec.Withdrawn, rec.Deleted = data, withdrawn, false
-	rec.Terms = fold(strings.Join(append([]string{served.Name, served.Slug}, served.Keywords...), "\n"))
+	rec.Terms = terms(&served)
 	return nil
 }
 
@@ -121,23 +169,30 @@ func contents(r *fair.Release) []string {
 	return ids
 }
 
-// encode returns the record, if it is within the limit and can be read back: one
-// package whose record cannot would break every search.
+// encode returns the record, if it is within the limit and can be read back.
 func (rec *record) encode(limit int64) ([]byte, error) {
-	data, err := strictjson.Marshal(rec)
-	if err != nil {
-		return nil, err
-	}
 	if int64(len(rec.Metadata)) > limit {
 		return nil, report.Errorf(strictjson.ErrLimit, "the records of all the package's versions take more than %d bytes", limit)
 	}
-	if _, err := decodeRecord(data); err != nil {
-		return nil, err
+	data, err := strictjson.Marshal(rec)
+	if err == nil {
+		err = new(record).decode(data)
 	}
-	if _, err := rec.current(); err != nil {
+	if err == nil {
+		_, err = fair.ParseMetadata(rec.Metadata)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return data, nil
 }
 
-func fold(s string) string { return norm.NFC.String(cases.Fold().String(s)) }
+// encodeDeleted returns the record of a package that is gone.
+func (rec *record) encodeDeleted() ([]byte, error) {
+	rec.Deleted, rec.ETag = true, ""
+	if rec.Metadata == nil { // It was lost with a damaged record, and the format requires some.
+		const blank = `{"@context":%q,"id":%q,"type":"x-unknown","license":"proprietary","releases":[]}`
+		rec.Metadata = fmt.Appendf(nil, blank, fair.MetadataContext, rec.ID)
+	}
+	return strictjson.Marshal(rec)
+}

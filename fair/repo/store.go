@@ -1,6 +1,7 @@
 package repo
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -70,18 +71,32 @@ func (d Dir) Update(ctx context.Context, id did.DID, change func(old []byte) ([]
 // All implements [Store].
 func (d Dir) All(ctx context.Context) iter.Seq2[[]byte, error] {
 	return func(yield func([]byte, error) bool) {
+		for stored, err := range d.files(ctx) {
+			if !yield(stored.data, cmp.Or(err, stored.err)) {
+				return
+			}
+		}
+	}
+}
+
+// files yields an error only for what concerns the whole directory.
+func (d Dir) files(ctx context.Context) iter.Seq2[storedRecord, error] {
+	return func(yield func(storedRecord, error) bool) {
 		entries, err := os.ReadDir(filepath.Clean(string(d)))
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
-			yield(nil, err)
+			yield(storedRecord{}, err)
 			return
 		}
 		for _, e := range entries {
 			if err := ctx.Err(); err != nil {
-				yield(nil, err)
+				yield(storedRecord{}, err)
 				return
 			}
-			name, isJSON := strings.CutSuffix(e.Name(), ".json")
-			if isJSON && isPackageName(name) && !yield(os.ReadFile(filepath.Join(string(d), e.Name()))) {
+			if name, isJSON := strings.CutSuffix(e.Name(), ".json"); !isJSON || !isPackageName(name) {
+				continue
+			}
+			stored := storedRecord{file: filepath.Join(string(d), e.Name())}
+			if stored.data, stored.err = os.ReadFile(stored.file); !yield(stored, nil) {
 				return
 			}
 		}

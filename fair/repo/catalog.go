@@ -1,0 +1,150 @@
+package repo
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/did"
+)
+
+// The limits of a [Catalog].
+const (
+	DefaultPerPage = 20
+	MaxPerPage     = 100  // over HTTP
+	MaxQueryLength = 1000 // bytes, over HTTP
+)
+
+// A Catalog holds a summary of each of an aggregator's packages in memory, to answer
+// queries at once. It shows the store as it was at the last [Catalog.Reload], and is
+// safe for concurrent use.
+//
+// It is also a read-only http.Handler, with CORS headers and compression:
+//
+//	GET /packages?q=WORDS&type=TYPE&page=1&per_page=20    a Page
+//	GET /packages/DID                                     the Metadata Document, or 404 or 410
+type Catalog struct {
+	aggregator *Aggregator
+	reloading  sync.Mutex
+	snapshot   atomic.Pointer[snapshot]
+}
+
+type snapshot struct {
+	entries []catalogEntry // in the order of their DIDs
+	damaged []error
+}
+
+type catalogEntry struct {
+	Summary
+	terms string
+}
+
+// A Summary is what a list shows of a package. Its text is the publisher's, cut to
+// 300 characters; escape it wherever it is shown.
+type Summary struct {
+	ID          did.DID      `json:"id"`
+	Type        string       `json:"type"`
+	Slug        string       `json:"slug,omitempty"`
+	Name        string       `json:"name,omitempty"`
+	Description string       `json:"description,omitempty"`
+	Version     fair.Version `json:"version,omitempty"` // the highest that is no pre-release
+	LastUpdated string       `json:"last_updated,omitempty"`
+}
+
+// A Query selects a page of packages. The zero value gives the first page of all.
+type Query struct {
+	Text    string // matched and ranked as by [Aggregator.Search]
+	Type    string // such as "wp-plugin"; empty for any
+	Page    int    // counted from 1; less means 1
+	PerPage int    // less than 1 means DefaultPerPage
+}
+
+// A Page is the answer to a [Query].
+type Page struct {
+	Total    int       `json:"total"` // matches, on all pages
+	Page     int       `json:"page"`
+	PerPage  int       `json:"per_page"`
+	Packages []Summary `json:"packages"`
+}
+
+// Catalog reads every record into a catalog.
+func (a *Aggregator) Catalog(ctx context.Context) (*Catalog, error) {
+	c := &Catalog{aggregator: a}
+	if err := c.Reload(ctx); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// Reload reads the store again; call it after indexing. Until it has succeeded,
+// queries get the answers that they got before.
+func (c *Catalog) Reload(ctx context.Context) error {
+	if c.aggregator == nil {
+		return errors.New("repo: a Catalog comes from Aggregator.Catalog")
+	}
+	c.reloading.Lock()
+	defer c.reloading.Unlock()
+	next := new(snapshot)
+	skipped, err := c.aggregator.scan(ctx, func(rec *record) error {
+		m, err := rec.current()
+		if err == nil && !rec.Deleted {
+			next.entries = append(next.entries, catalogEntry{summarize(m), terms(m)})
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	for _, d := range skipped {
+		next.damaged = append(next.damaged, d.err)
+	}
+	slices.SortFunc(next.entries, func(a, b catalogEntry) int { return cmp.Compare(a.ID, b.ID) })
+	c.snapshot.Store(next)
+	return nil
+}
+
+// summarize copies every string, since a decoded one keeps others in memory.
+func summarize(m *fair.Metadata) Summary {
+	short := func(s string) string { return fmt.Sprintf("%.300s", s) }
+	s := Summary{
+		ID: did.DID(strings.Clone(string(m.ID))), Type: shared(short(m.Type)),
+		Slug: short(m.Slug), Name: short(m.Name), Description: short(m.Description), LastUpdated: short(m.LastUpdated),
+	}
+	if latest := m.Latest(); latest != nil {
+		s.Version = shared(latest.Version)
+	}
+	return s
+}
+
+func (c *Catalog) current() *snapshot { return cmp.Or(c.snapshot.Load(), &snapshot{}) }
+
+// Damaged names each record that was left out, with an [ErrDamaged].
+func (c *Catalog) Damaged() []error { return slices.Clone(c.current().damaged) }
+
+// Search answers a query from memory. A page past the last is empty.
+func (c *Catalog) Search(q Query) Page {
+	page := Page{Page: max(q.Page, 1), PerPage: cmp.Or(max(q.PerPage, 0), DefaultPerPage), Packages: []Summary{}}
+	entries, m := c.current().entries, newMatcher(q.Text)
+	var hits [noMatch][]int32 // by rank, each in the order of the entries
+	for i := range entries {
+		if e := &entries[i]; q.Type == "" || e.Type == q.Type {
+			if r := m.rank(e.terms); r != noMatch {
+				hits[r] = append(hits[r], int32(i))
+			}
+		}
+	}
+	ranked := slices.Concat(hits[:]...)
+	if page.Total = len(ranked); page.Page-1 <= page.Total/page.PerPage {
+		ranked = ranked[(page.Page-1)*page.PerPage:]
+		for _, i := range ranked[:min(len(ranked), page.PerPage)] {
+			page.Packages = append(page.Packages, entries[i].Summary)
+		}
+	}
+	return page
+}
