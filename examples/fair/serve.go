@@ -2,8 +2,6 @@ package main
 
 import (
 	"context"
-	"crypto/sha256"
-	"crypto/subtle"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -19,7 +17,6 @@ import (
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/repo"
-	"github.com/packspec/packspec/strictjson"
 )
 
 func serve(ctx context.Context, env *cli.Env, args []string) error {
@@ -79,20 +76,15 @@ certificate it speaks plain HTTP, and belongs behind a proxy that adds TLS.`)
 
 // bearer admits the requests that bring the token in a file.
 func bearer(name string) (func(*http.Request, did.DID, fair.Version) bool, error) {
-	data, err := cli.ReadFile(name, maxKeyFile)
+	data, err := cli.ReadJSON(name, maxKeyFile)
 	if err != nil {
 		return nil, err
 	}
-	data, _, err = strictjson.ToUTF8(data)
 	token := strings.TrimSpace(string(data))
-	if err != nil || token == "" {
+	if token == "" {
 		return nil, cli.Invalid(fmt.Errorf("%s: the file holds no token", name))
 	}
-	want := sha256.Sum256([]byte("Bearer " + token))
-	return func(r *http.Request, _ did.DID, _ fair.Version) bool {
-		got := sha256.Sum256([]byte(r.Header.Get("Authorization")))
-		return subtle.ConstantTimeCompare(got[:], want[:]) == 1
-	}, nil
+	return repo.BearerToken(token), nil
 }
 
 // serveUntilDone serves until ctx ends, and then gives downloads a moment to finish.
