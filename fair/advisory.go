@@ -3,7 +3,6 @@ package fair
 import (
 	"slices"
 
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -44,7 +43,7 @@ func (m *Metadata) Advisories(v Version) []Advisory {
 }
 
 // check only warns a reader: a flawed advisory must not withhold the fix.
-func (a Advisory) check(c *checker, at packspec.Path) {
+func (a Advisory) check(c *checker, at *place) {
 	if !slices.Contains([]string{"low", "medium", "high", "critical"}, a.Severity) {
 		c.tolerate(ErrAdvisory, at.Key("severity"), "the severity must be low, medium, high or critical, not %s", report.Quote(a.Severity))
 	}

@@ -4,7 +4,6 @@ import (
 	"mime"
 	"strings"
 
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -26,7 +25,7 @@ type Artifact struct {
 }
 
 // checkArtifacts applies the rules of FAIR Core, "artifacts".
-func (r *Release) checkArtifacts(c *checker, release packspec.Path) {
+func (r *Release) checkArtifacts(c *checker, release *place) {
 	if r.Artifacts == nil {
 		c.missing(release, "artifacts")
 		return
@@ -41,7 +40,7 @@ func (r *Release) checkArtifacts(c *checker, release packspec.Path) {
 		entries++
 		seen := map[string]bool{}
 		for i := range list {
-			a, at := &list[i], element(at, i, len(list) == 1 && r.bare[member{"artifacts", kind}])
+			a, at := &list[i], at.element(i, len(list) == 1 && r.bare[member{"artifacts", kind}])
 			if present(a.Extra, "id", a.ID) {
 				if seen[a.ID] {
 					c.fail(ErrDuplicateID, at.Key("id"), "an earlier artifact of this type has the id %s", report.Quote(a.ID))
@@ -56,7 +55,7 @@ func (r *Release) checkArtifacts(c *checker, release packspec.Path) {
 	}
 }
 
-func (a *Artifact) check(c *checker, at packspec.Path, isPackage bool) {
+func (a *Artifact) check(c *checker, at *place, isPackage bool) {
 	if isPackage && a.URL == "" {
 		c.fail(strictjson.ErrMissing, at.Key("url"), "a package artifact must have a url")
 	} else {
@@ -74,7 +73,7 @@ func (a *Artifact) check(c *checker, at packspec.Path, isPackage bool) {
 	}
 }
 
-func checkChecksum(c *checker, at packspec.Path, extra members, checksum string) {
+func checkChecksum(c *checker, at *place, extra members, checksum string) {
 	// FAIR Core, "checksum", allows custom algorithms.
 	if name, value, _ := strings.Cut(checksum, ":"); strings.HasPrefix(name, "x-") && value != "" {
 		c.advise(ErrChecksumSyntax, at.Key("checksum"), "the checksum algorithm %s is custom, so it cannot be verified", report.Quote(name))
@@ -116,7 +115,7 @@ type Auth struct {
 	Extra   strictjson.Extra `json:"-"`
 }
 
-func (a *Auth) check(c *checker, at packspec.Path) {
+func (a *Auth) check(c *checker, at *place) {
 	if a.Type == "" {
 		c.missing(at, "type")
 	}

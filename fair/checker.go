@@ -75,21 +75,21 @@ func (f *faults) cover(at packspec.Path) bool {
 }
 
 // fail reports what makes a document or a release unusable.
-func (c *checker) fail(code packspec.Code, at packspec.Path, format string, args ...any) {
-	if !c.faulted.cover(at) {
-		c.list.Errorf(code, at, format, args...)
+func (c *checker) fail(code packspec.Code, at *place, format string, args ...any) {
+	if path := at.path(); !c.faulted.cover(path) {
+		c.list.Errorf(code, path, format, args...)
 	}
 }
 
 // advise reports what the specification only advises against.
-func (c *checker) advise(code packspec.Code, at packspec.Path, format string, args ...any) {
-	if !c.faulted.cover(at) {
-		c.list.Warnf(code, at, format, args...)
+func (c *checker) advise(code packspec.Code, at *place, format string, args ...any) {
+	if path := at.path(); !c.faulted.cover(path) {
+		c.list.Warnf(code, path, format, args...)
 	}
 }
 
 // tolerate reports what the specification forbids but real tools write.
-func (c *checker) tolerate(code packspec.Code, at packspec.Path, format string, args ...any) {
+func (c *checker) tolerate(code packspec.Code, at *place, format string, args ...any) {
 	if c.letter {
 		c.fail(code, at, format, args...)
 	} else {
@@ -107,7 +107,7 @@ func present(extra members, name, value string) bool {
 }
 
 // require reports whether a string member is present, and fails if it is not.
-func (c *checker) require(at packspec.Path, extra members, name, value string) bool {
+func (c *checker) require(at *place, extra members, name, value string) bool {
 	ok := present(extra, name, value)
 	if !ok {
 		c.missing(at, name)
@@ -115,7 +115,7 @@ func (c *checker) require(at packspec.Path, extra members, name, value string) b
 	return ok
 }
 
-func (c *checker) missing(at packspec.Path, name string) {
+func (c *checker) missing(at *place, name string) {
 	c.fail(strictjson.ErrMissing, at.Key(name), "the required member %q is missing", name)
 }
 
@@ -127,7 +127,7 @@ type optional struct {
 }
 
 // notNull reports the members that were written as null.
-func (c *checker) notNull(at packspec.Path, extra members, list ...optional) {
+func (c *checker) notNull(at *place, extra members, list ...optional) {
 	for _, m := range list {
 		if !m.set && isNull(extra[m.name]) {
 			c.tolerate(ErrNullMember, at.Key(m.name), "an optional member must be left out, not null")
@@ -136,7 +136,7 @@ func (c *checker) notNull(at packspec.Path, extra members, list ...optional) {
 }
 
 // objects reports the members that were written as null or [] in place of an object.
-func (c *checker) objects(at packspec.Path, extra members, list ...optional) {
+func (c *checker) objects(at *place, extra members, list ...optional) {
 	c.notNull(at, extra, list...)
 	for _, m := range list {
 		if !m.set && isEmpty(extra[m.name], '[') {
@@ -146,7 +146,7 @@ func (c *checker) objects(at packspec.Path, extra members, list ...optional) {
 }
 
 // formatted checks an optional string member that has a syntax of its own.
-func (c *checker) formatted(at packspec.Path, extra members, name, value string, f format) {
+func (c *checker) formatted(at *place, extra members, name, value string, f format) {
 	c.notNull(at, extra, optional{name, value != ""})
 	switch {
 	case !present(extra, name, value) || f.valid(value):

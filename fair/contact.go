@@ -1,7 +1,6 @@
 package fair
 
 import (
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -13,7 +12,7 @@ type Person struct {
 	Extra strictjson.Extra `json:"-"`
 }
 
-func checkPeople(c *checker, at packspec.Path, people []Person) {
+func checkPeople(c *checker, at *place, people []Person) {
 	for i, p := range people {
 		at := at.Index(i)
 		if c.require(at, p.Extra, "name", p.Name) && p.Name == "" {
@@ -31,7 +30,7 @@ type Contact struct {
 	Extra strictjson.Extra `json:"-"`
 }
 
-func checkContacts(c *checker, at packspec.Path, contacts []Contact) {
+func checkContacts(c *checker, at *place, contacts []Contact) {
 	for i, s := range contacts {
 		at := at.Index(i)
 		if s.URL == "" && s.Email == "" {

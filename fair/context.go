@@ -3,7 +3,6 @@ package fair
 import (
 	"encoding/json"
 
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -45,7 +44,7 @@ func (x *Context) UnmarshalJSON(data []byte) error {
 
 func (x Context) isZero() bool { return x.URL == "" && x.More == nil }
 
-func (x Context) check(c *checker, at packspec.Path, want string) {
+func (x Context) check(c *checker, at *place, want string) {
 	switch {
 	case x.isZero():
 		c.fail(ErrContext, at.Key("@context"), "the context is missing; it must be %q", want)

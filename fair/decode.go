@@ -28,7 +28,7 @@ type Options struct {
 
 // A standalone is a Metadata, Release or Repository.
 type standalone interface {
-	decode(d *decoder, at packspec.Path, data []byte)
+	decode(d *decoder, at *place, data []byte)
 	check(c *checker)
 }
 
@@ -77,12 +77,12 @@ var parts = strictjson.Options{Null: strictjson.NullAbsent, MaxSize: math.MaxInt
 type decoder struct{ faults report.List }
 
 // value decodes data, which lies at the given path, into v.
-func (d *decoder) value(at packspec.Path, data []byte, v any) {
+func (d *decoder) value(at *place, data []byte, v any) {
 	if d.faults.Full() {
 		return
 	}
 	for _, p := range report.Of(parts.Unmarshal(data, v)) {
-		p.Path, p.Line, p.Column = slices.Concat(at, p.Path), 0, 0
+		p.Path, p.Line, p.Column = slices.Concat(at.path(), p.Path), 0, 0
 		d.faults.Add(p)
 	}
 }
@@ -90,7 +90,7 @@ func (d *decoder) value(at packspec.Path, data []byte, v any) {
 // object decodes an optional member that should be an object. If it is PHP's
 // empty map, [], it is kept in extra, from where it is reported and written
 // back. So is {}, which not every field can tell from absence.
-func (d *decoder) object(at packspec.Path, name string, raw json.RawMessage, extra *strictjson.Extra, v any) {
+func (d *decoder) object(at *place, name string, raw json.RawMessage, extra *strictjson.Extra, v any) {
 	if len(raw) == 0 {
 		return
 	}
@@ -111,7 +111,7 @@ func keep(extra *strictjson.Extra, name string, raw json.RawMessage) {
 
 // oneOrMany decodes a member that is a T or a list of them, and reports
 // whether it was a bare T.
-func oneOrMany[T any](d *decoder, at packspec.Path, raw json.RawMessage) (list []T, bare bool) {
+func oneOrMany[T any](d *decoder, at *place, raw json.RawMessage) (list []T, bare bool) {
 	if isList(raw) {
 		d.value(at, raw, &list)
 		return list, false

@@ -3,7 +3,6 @@ package fair
 import (
 	"encoding/json"
 
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -74,7 +73,7 @@ func (ls *Links) UnmarshalJSON(data []byte) error {
 			(*ls)[relation] = nil
 			continue
 		}
-		links, bare := oneOrMany[Link](&d, packspec.Path{{Key: relation}}, raw[relation])
+		links, bare := oneOrMany[Link](&d, (*place)(nil).Key(relation), raw[relation])
 		for i := range links {
 			links[i].listed = !bare
 		}
@@ -83,7 +82,7 @@ func (ls *Links) UnmarshalJSON(data []byte) error {
 	return d.faults.Err()
 }
 
-func (ls Links) check(c *checker, at packspec.Path) {
+func (ls Links) check(c *checker, at *place) {
 	for _, relation := range sortedKeys(ls) {
 		links, at := ls[relation], at.Key("_links").Key(relation)
 		if links == nil {
@@ -91,16 +90,8 @@ func (ls Links) check(c *checker, at packspec.Path) {
 		}
 		for i, l := range links {
 			if !present(l.Extra, "href", l.Href) {
-				c.tolerate(ErrLink, element(at, i, isBareLink(links)).Key("href"), "a link must have an href")
+				c.tolerate(ErrLink, at.element(i, isBareLink(links)).Key("href"), "a link must have an href")
 			}
 		}
 	}
-}
-
-// element returns the path of item i of a member that is a T or a list of them.
-func element(at packspec.Path, i int, bare bool) packspec.Path {
-	if bare {
-		return at
-	}
-	return at.Index(i)
 }

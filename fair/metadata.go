@@ -119,7 +119,7 @@ func (m Metadata) MarshalJSON() ([]byte, error) {
 // a wrong type within a release only disables that release.
 func (m *Metadata) UnmarshalJSON(data []byte) error { return unmarshal(data, m) }
 
-func (m *Metadata) decode(d *decoder, at packspec.Path, data []byte) {
+func (m *Metadata) decode(d *decoder, at *place, data []byte) {
 	var wire struct {
 		metadataFields
 		Sections json.RawMessage   `json:"sections,omitempty"`
@@ -149,7 +149,7 @@ var registeredTypes = []string{"wp-core", "wp-plugin", "wp-theme", "typo3-core",
 // check applies the rules of FAIR Core, "Metadata Document", but not those of
 // the releases.
 func (m *Metadata) check(c *checker) {
-	var at packspec.Path
+	var at *place
 	m.Context.check(c, at, MetadataContext)
 	if c.require(at, m.Extra, "id", string(m.ID)) && !isDID(string(m.ID)) {
 		c.fail(ErrID, at.Key("id"), "%s is not a DID such as did:web:example.com", report.Quote(string(m.ID)))
@@ -159,7 +159,7 @@ func (m *Metadata) check(c *checker) {
 	}
 	if c.require(at, m.Extra, "license", string(m.License)) {
 		for _, p := range report.Of(m.License.Validate()) {
-			if p.Path = at.Key("license"); !c.letter {
+			if p.Path = at.Key("license").path(); !c.letter {
 				p.Severity = packspec.SeverityWarning
 			}
 			c.list.Add(p)
@@ -179,7 +179,7 @@ func (m *Metadata) check(c *checker) {
 	m.checkOptional(c, at)
 }
 
-func (m *Metadata) checkOptional(c *checker, at packspec.Path) {
+func (m *Metadata) checkOptional(c *checker, at *place) {
 	switch {
 	case !present(m.Extra, "slug", m.Slug):
 	case m.SafeSlug() == "":
@@ -210,7 +210,7 @@ func (m *Metadata) checkReleases(c *checker) {
 		if c.list.Full() {
 			return
 		}
-		r, at := &m.Releases[i], releasePath(i)
+		r, at := &m.Releases[i], releasePlace(i)
 		before := c.list.Errors()
 		if r.checkEmbedded(c, at); c.list.Errors() > before {
 			continue
@@ -223,10 +223,6 @@ func (m *Metadata) checkReleases(c *checker) {
 			first[key] = i
 		}
 	}
-}
-
-func releasePath(i int) packspec.Path {
-	return packspec.Path{{Key: "releases"}, {Index: i, IsIndex: true}}
 }
 
 func isDID(s string) bool {

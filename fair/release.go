@@ -77,7 +77,7 @@ func (r *Release) Validate() error {
 // by the cap on a document's problems.
 func (r *Release) Err() error { return r.errorsAt(nil).Err() }
 
-func (r *Release) errorsAt(at packspec.Path) packspec.Problems {
+func (r *Release) errorsAt(at *place) packspec.Problems {
 	var list report.List
 	r.checkEmbedded(&checker{list: &list}, at)
 	return list.Problems().Errors()
@@ -113,7 +113,7 @@ func (r Release) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON implements [json.Unmarshaler]. It checks JSON types only.
 func (r *Release) UnmarshalJSON(data []byte) error { return unmarshal(data, r) }
 
-func (r *Release) decode(d *decoder, at packspec.Path, data []byte) {
+func (r *Release) decode(d *decoder, at *place, data []byte) {
 	var wire struct {
 		releaseFields
 		Artifacts     map[string]json.RawMessage `json:"artifacts,omitzero"`
@@ -167,7 +167,7 @@ func (r *Release) decode(d *decoder, at packspec.Path, data []byte) {
 }
 
 // decodeList decodes a member of r that is a T or a list of them, and notes which.
-func decodeList[T any](d *decoder, r *Release, at packspec.Path, m member, raw json.RawMessage) []T {
+func decodeList[T any](d *decoder, r *Release, at *place, m member, raw json.RawMessage) []T {
 	list, bare := oneOrMany[T](d, at, raw)
 	if bare {
 		if r.bare == nil {
@@ -185,7 +185,7 @@ func (r *Release) check(c *checker) {
 }
 
 // checkEmbedded applies the rules of a release within another document.
-func (r *Release) checkEmbedded(c *checker, at packspec.Path) {
+func (r *Release) checkEmbedded(c *checker, at *place) {
 	if text := r.undecodable; text != nil {
 		var d decoder
 		r = new(Release)
@@ -200,7 +200,7 @@ func (r *Release) checkEmbedded(c *checker, at packspec.Path) {
 }
 
 // checkMembers applies the rules of FAIR Core, "Release Document".
-func (r *Release) checkMembers(c *checker, at packspec.Path) {
+func (r *Release) checkMembers(c *checker, at *place) {
 	switch v, ok := r.Version.parse(); {
 	case !c.require(at, r.Extra, "version", string(r.Version)):
 	case !ok:
@@ -222,7 +222,7 @@ func (r *Release) checkMembers(c *checker, at packspec.Path) {
 		r.SBOM.check(c, at.Key("sbom"))
 	}
 	for i, a := range r.Advisories {
-		a.check(c, element(at.Key("advisory"), i, len(r.Advisories) == 1 && r.bare[member{name: "advisory"}]))
+		a.check(c, at.Key("advisory").element(i, len(r.Advisories) == 1 && r.bare[member{name: "advisory"}]))
 	}
 	r.Links.check(c, at)
 	c.notNull(at, r.Extra, optional{"advisory", r.Advisories != nil})

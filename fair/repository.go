@@ -63,7 +63,7 @@ func (r Repository) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON implements [json.Unmarshaler]. It checks JSON types only.
 func (r *Repository) UnmarshalJSON(data []byte) error { return unmarshal(data, r) }
 
-func (r *Repository) decode(d *decoder, at packspec.Path, data []byte) {
+func (r *Repository) decode(d *decoder, at *place, data []byte) {
 	var wire struct {
 		repositoryFields
 		Links json.RawMessage  `json:"_links,omitempty"`
@@ -77,7 +77,7 @@ func (r *Repository) decode(d *decoder, at packspec.Path, data []byte) {
 
 // check applies the rules of FAIR Core, "Repository Document".
 func (r *Repository) check(c *checker) {
-	var at packspec.Path
+	var at *place
 	r.Context.check(c, at, RepositoryContext)
 	c.require(at, r.Extra, "name", r.Name)
 	if len(r.Maintainers) == 0 {

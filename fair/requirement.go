@@ -72,7 +72,7 @@ func (rs Requirements) Packages() []did.DID {
 
 // check applies the rules of FAIR Core, "requires", which "suggests" and
 // "compatibility" share.
-func (rs Requirements) check(c *checker, release packspec.Path, name string) {
+func (rs Requirements) check(c *checker, release *place, name string) {
 	for _, key := range sortedKeys(rs) {
 		if env, ok := strings.CutPrefix(key, envPrefix); ok && env == "" || !ok && !isDID(key) {
 			c.fail(ErrRequirementKey, release.Key(name).Key(key), "the key %s is neither a DID nor env:NAME", report.Quote(key))

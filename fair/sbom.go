@@ -1,7 +1,6 @@
 package fair
 
 import (
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -15,7 +14,7 @@ type SBOM struct {
 }
 
 // check applies the rules of FAIR Core, "sbom".
-func (s *SBOM) check(c *checker, at packspec.Path) {
+func (s *SBOM) check(c *checker, at *place) {
 	if present(s.Extra, "format", s.Format) && s.Format != "cyclonedx" && s.Format != "spdx" {
 		c.fail(ErrSBOMFormat, at.Key("format"), `the SBOM format must be "cyclonedx" or "spdx", not %s`, report.Quote(s.Format))
 	}

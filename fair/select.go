@@ -89,7 +89,7 @@ func (criteria Criteria) objections(wanted alternatives, c candidate) packspec.P
 	case v.pre != "" && !criteria.Prerelease && !wanted.namePrereleaseOf(v):
 		return c.objection(ErrPrerelease, fmt.Sprintf("version %s is a pre-release", c.Version))
 	}
-	unmet := c.Requires.unmet(criteria.Environment, releasePath(c.index).Key("requires"))
+	unmet := c.Requires.unmet(criteria.Environment, releasePlace(c.index).path().Key("requires"))
 	for i := range unmet {
 		unmet[i].Message = fmt.Sprintf("version %s %s", c.Version, unmet[i].Message)
 	}
@@ -104,7 +104,7 @@ type candidate struct {
 }
 
 func (c candidate) objection(code packspec.Code, message string) packspec.Problems {
-	return packspec.Problems{{Code: code, Path: releasePath(c.index).Key("version"), Actual: report.Clip(string(c.Version)), Message: message}}
+	return packspec.Problems{{Code: code, Path: releasePlace(c.index).path().Key("version"), Actual: report.Clip(string(c.Version)), Message: message}}
 }
 
 // ranked yields the releases by falling precedence, and equal ones in the
@@ -132,7 +132,7 @@ func (m *Metadata) ranked() iter.Seq[candidate] {
 		last := key{index: -1} // the last usable release
 		for _, k := range append(valid, invalid...) {
 			r := &m.Releases[k.index]
-			c := candidate{r, k.index, r.errorsAt(releasePath(k.index))}
+			c := candidate{r, k.index, r.errorsAt(releasePlace(k.index))}
 			switch {
 			case c.faults != nil:
 			case last.index >= 0 && last.version.compare(k.version) == 0:
