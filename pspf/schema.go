@@ -1,3 +1,8 @@
+// The launcher that package pack compiles has no use for a schema, and would pay for
+// the library in size and at every start.
+
+//go:build !packspec_launcher
+
 package pspf
 
 import (
