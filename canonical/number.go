@@ -27,7 +27,11 @@ func (w *writer) number(i int) int {
 		w.out = append(w.out, text...)
 		return end
 	}
-	f, ok := scan.Float(text, 64)
+	f, short := scan.ShortFloat(w.Data, i)
+	ok := short > 0
+	if !ok {
+		f, ok = scan.Float(text, 64)
+	}
 	start := len(w.out)
 	switch {
 	case !ok:

@@ -2,7 +2,6 @@ package canonical
 
 import (
 	"cmp"
-	"encoding/binary"
 	"slices"
 
 	"github.com/packspec/packspec"
@@ -13,8 +12,8 @@ import (
 type span struct{ start, end int }
 
 type member struct {
-	prefix uint64 // the first eight bytes of the sort key, which settle most comparisons
-	key    span   // in writer.keys
+	prefix uint64 // the ranks of the key's first eight bytes, which settle most comparisons
+	key    span   // the name's text; see writer.key
 	out    span   // name, colon and value, in writer.out
 	offset int    // of the name, in the input
 }
@@ -29,20 +28,19 @@ type move struct {
 // wait for assemble, or else each level of nesting would copy them again.
 const smallObject = 1024
 
-func (w *writer) newMember(name []byte, offset int) member {
-	start := len(w.keys)
-	w.keys = append(append(scan.Room(w.keys, len(name)+8), name...), 0, 0, 0, 0, 0, 0, 0, 0)
-	key := w.keys[start:]
-	if w.form == formJCS && scan.ASCIIRun(key, 0) < len(name) {
-		// In UTF-16, U+E000 to U+FFFF sort after the supplementary planes, so
-		// their lead bytes move past 0xF4 (RFC 8785 §3.2.3).
-		for i, c := range key {
-			if c == 0xEE || c == 0xEF {
-				key[i] = c + 0x10
-			}
-		}
+// addMember starts a member whose name was read at offset and written at start.
+// The name is verbatim if it stands in the input as it is.
+func (w *writer) addMember(name []byte, verbatim bool, offset, start int) {
+	key := offset + 1
+	if !verbatim {
+		key = len(w.Data) + len(w.keys)
+		w.keys = append(scan.Room(w.keys, len(name)), name...)
 	}
-	return member{prefix: binary.BigEndian.Uint64(key), key: span{start, start + len(name)}, offset: offset}
+	// Filling it in place is much quicker than building it and then copying.
+	w.members = scan.Room(w.members, 1)[:len(w.members)+1]
+	m := &w.members[len(w.members)-1]
+	m.prefix, m.offset, m.out.start = w.prefix(name), offset, start
+	m.key.start, m.key.end = key, key+len(name)
 }
 
 // order sorts the members just written, and reports whether their keys differ.

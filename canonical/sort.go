@@ -1,15 +1,56 @@
 package canonical
 
 import (
-	"bytes"
 	"cmp"
+	"encoding/binary"
 )
+
+// key returns the text of a member's name. Its span counts through the input,
+// and then on through w.keys.
+func (w *writer) key(m *member) []byte {
+	if n := len(w.Data); m.key.start >= n {
+		return w.keys[m.key.start-n : m.key.end-n]
+	}
+	return w.Data[m.key.start:m.key.end]
+}
+
+// rank gives the place of a key's byte in the form's order. UTF-8 sorts by code
+// point. In UTF-16, U+E000 to U+FFFF sort after the supplementary planes, so for
+// JCS their leading bytes move past 0xF4 (RFC 8785 §3.2.3).
+func (w *writer) rank(c byte) byte {
+	if (c == 0xEE || c == 0xEF) && w.form == formJCS {
+		return c + 0x10
+	}
+	return c
+}
+
+// prefix packs the ranks of the first eight bytes of key, with zeros past its end.
+func (w *writer) prefix(key []byte) (packed uint64) {
+	n := min(len(key), 8)
+	if cap(key) >= 8 {
+		const notASCII = 0x8080808080808080
+		if packed = binary.BigEndian.Uint64(key[:8]) &^ (^uint64(0) >> (8 * n)); packed&notASCII == 0 {
+			return packed
+		}
+	}
+	packed = 0
+	for i, c := range key[:n] {
+		packed |= uint64(w.rank(c)) << (56 - 8*i)
+	}
+	return packed
+}
 
 func (w *writer) compare(a, b *member) int {
 	if a.prefix != b.prefix {
 		return cmp.Compare(a.prefix, b.prefix)
 	}
-	return bytes.Compare(w.keys[a.key.start:a.key.end], w.keys[b.key.start:b.key.end])
+	x, y := w.key(a), w.key(b)
+	for i := 8; i < len(x) && i < len(y); i++ {
+		if x[i] != y[i] {
+			return cmp.Compare(w.rank(x[i]), w.rank(y[i]))
+		}
+	}
+	return cmp.Compare(len(x), len(y))
 }
 
 // sort orders members whose keys agree in their first depth bytes. Many are
@@ -66,8 +107,8 @@ func (w *writer) sort(members []member, depth int) {
 }
 
 func (w *writer) bucket(m *member, depth int) int {
-	if at := m.key.start + depth; at < m.key.end {
-		return 1 + int(w.keys[at])
+	if key := w.key(m); depth < len(key) {
+		return 1 + int(w.rank(key[depth]))
 	}
 	return 0
 }

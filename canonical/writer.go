@@ -18,7 +18,7 @@ type writer struct {
 	out   []byte
 
 	members []member // of the open objects
-	keys    []byte   // their sort keys
+	keys    []byte   // those of their names that had escapes or were normalised
 	moves   []move   // large objects whose members are yet to be put in order
 	spans   []span   // the members of those objects
 	scratch []byte
@@ -143,7 +143,7 @@ func (w *writer) object(i int) int {
 		if end < 0 {
 			return scan.Failed
 		}
-		m := w.newMember(name, i)
+		w.addMember(name, len(name) == end-i-2 && !normalised, i, start)
 		if i = w.Colon(end); i < 0 {
 			return scan.Failed
 		}
@@ -152,8 +152,7 @@ func (w *writer) object(i int) int {
 		}
 		w.out = append(w.out, ':')
 		i = w.value(i)
-		m.out = span{start, len(w.out)}
-		w.members = append(scan.Room(w.members, 1), m)
+		w.members[base+n-1].out.end = len(w.out)
 		if i, more = w.NextMember(i, n); more {
 			w.out = append(w.out, ',')
 		}
