@@ -55,7 +55,7 @@ func (d *decoder) anyValue(i int) (value any, end int) {
 	switch c := d.Data[i]; c {
 	case '"':
 		text, end := d.Text(i)
-		return d.keep(text, i), end
+		return boxed[string](&d.texts, text), end
 	case '{':
 		return d.anyObject(i)
 	case '[':
@@ -68,7 +68,7 @@ func (d *decoder) anyValue(i int) (value any, end int) {
 	if end, _ = d.Number(i); end < 0 {
 		return nil, end
 	}
-	return json.Number(d.keep(d.Data[i:end], i)), end
+	return boxed[json.Number](&d.texts, d.Data[i:end]), end
 }
 
 // Containers are gathered on a stack first, so that each is made at its final size.
@@ -81,7 +81,7 @@ func (d *decoder) anyObject(i int) (any, int) {
 		if value < 0 {
 			return nil, scan.Failed
 		}
-		m := member{name: d.keep(name, i), offset: i}
+		m := member{name: d.texts.keep(name), offset: i}
 		m.value, i = d.anyValue(value)
 		d.members = append(scan.Room(d.members, 1), m)
 		i, more = d.NextMember(i, n)

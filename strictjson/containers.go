@@ -100,7 +100,7 @@ func (d *decoder) mapping(p *plan, v reflect.Value, i int) int {
 		if value < 0 || !d.Unique(&names, name, i) {
 			return scan.Failed
 		}
-		text := d.keep(name, i)
+		text := d.texts.keep(name)
 		err := setKey(key, parser, text)
 		if err == nil && parser != nil && fresh && v.MapIndex(key).IsValid() {
 			err = errors.New("an earlier member's name has the same meaning")

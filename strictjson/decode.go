@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
-	"strings"
 	"sync"
 
 	"github.com/packspec/packspec"
@@ -26,10 +25,10 @@ type decoder struct {
 	scan.Scanner
 	opts    Options
 	faults  []fault
-	misuse  error           // the Go value cannot take JSON
-	block   strings.Builder // backs short strings
-	members []member        // of the open objects that go into interfaces
-	values  []any           // of the open arrays that go into interfaces
+	misuse  error // the Go value cannot take JSON
+	texts   texts
+	members []member // of the open objects that go into interfaces
+	values  []any    // of the open arrays that go into interfaces
 
 	respelled int // the offset of the latest integer not in plain digits, for an Extra
 }
@@ -45,27 +44,11 @@ func newDecoder(o Options) *decoder {
 func (d *decoder) release() {
 	d.Release()
 	d.faults, d.misuse, d.respelled = nil, nil, 0
-	d.block.Reset()
+	d.texts.forget()
 	if len(d.members)+len(d.values) > 0 || cap(d.members)+cap(d.values) > 1<<17 {
 		d.members, d.values = nil, nil
 	}
 	decoders.Put(d)
-}
-
-// keep copies text, found at offset i, into a string. Short strings are cut
-// from a shared block, which saves most of a document's allocations.
-func (d *decoder) keep(text []byte, i int) string {
-	const blockSize = 4096
-	if len(text) > d.block.Cap()-d.block.Len() {
-		if len(text) > blockSize/8 {
-			return string(text)
-		}
-		d.block.Reset()
-		d.block.Grow(min(blockSize, len(d.Data)-i))
-	}
-	start := d.block.Len()
-	d.block.Write(text)
-	return d.block.String()[start:]
 }
 
 // root decodes the document's value into what the caller's pointer points to.
@@ -124,7 +107,7 @@ func (d *decoder) string(p *plan, v reflect.Value, i int) int {
 		return d.mismatch(p, i)
 	}
 	text, end := d.Text(i)
-	v.SetString(d.keep(text, i))
+	v.SetString(d.texts.keep(text))
 	return end
 }
 

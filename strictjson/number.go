@@ -19,7 +19,7 @@ func (d *decoder) numberText(p *plan, v reflect.Value, i int) int {
 	}
 	end, _ := d.Number(i)
 	if end >= 0 {
-		v.SetString(d.keep(d.Data[i:end], i))
+		v.SetString(d.texts.keep(d.Data[i:end]))
 	}
 	return end
 }

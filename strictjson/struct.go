@@ -135,7 +135,7 @@ func (d *decoder) unknown(fs *fields, v reflect.Value, name []byte, i, value int
 	if !d.opts.RejectUnknown && fs.extra == nil {
 		return d.Skip(value)
 	}
-	key := d.keep(name, i)
+	key := d.texts.keep(name)
 	if d.opts.RejectUnknown && !d.full() {
 		p := packspec.Problem{
 			Code: ErrUnknown, Path: packspec.Path{}.Key(key), Expected: "a known member", Actual: key,

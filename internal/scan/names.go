@@ -42,7 +42,7 @@ func (s *Scanner) Unique(n *Names, name []byte, offset int) bool {
 	if len(s.keys)-n.base >= fewNames {
 		return s.uniqueAmongMany(n, name, offset)
 	}
-	h := sample(name)
+	h := Sample(name)
 	if n.note(h) {
 		for _, k := range s.keys[n.base:] {
 			if k.hash == h && s.repeats(k, name, offset) {
@@ -62,13 +62,15 @@ func (n *Names) note(h uint64) bool {
 	return before&bit != 0
 }
 
-// sample is a quick hash of a name's length and ends.
-func sample(name []byte) uint64 {
+// Sample is a quick hash of a name's length and ends. Its high bits are the best.
+func Sample(name []byte) uint64 {
 	n := len(name)
 	h := uint64(n)
 	switch {
 	case n >= 8:
 		h += word(name, 0)*31 + word(name, n-8)
+	case n >= 4:
+		h += uint64(le.Uint32(name))<<32 | uint64(le.Uint32(name[n-4:]))
 	case n > 0:
 		h |= uint64(name[0])<<8 | uint64(name[n/2])<<16 | uint64(name[n-1])<<24
 	}

@@ -1,0 +1,54 @@
+package strictjson
+
+import (
+	"strings"
+
+	"github.com/packspec/packspec/internal/scan"
+)
+
+// texts makes the strings of one document. Allocating each by itself would be
+// the largest cost of decoding.
+type texts struct {
+	block  strings.Builder // the latest block, from which short strings are cut
+	recent [256]any        // strings and numbers that went into interfaces, by hash
+	used   bool            // recent is not empty
+}
+
+// A string that is kept keeps its whole block from being collected, so blocks
+// are small. Smaller ones cost a few per cent in speed, and larger ones gain none.
+const (
+	blockSize = 512
+	maxShared = 128 // the longest string that is cut from a block
+)
+
+// keep returns a copy of text.
+func (t *texts) keep(text []byte) string {
+	switch {
+	case len(text) > maxShared || len(text) <= 1: // the runtime has those of one byte ready
+		return string(text)
+	case len(text) > t.block.Cap()-t.block.Len():
+		t.block.Reset()
+		t.block.Grow(blockSize)
+	}
+	start := t.block.Len()
+	t.block.Write(text)
+	return t.block.String()[start:]
+}
+
+// boxed returns a copy of text as a T in an interface. That takes an allocation
+// of its own, but documents repeat their values, and equal ones can share it.
+func boxed[T ~string](t *texts, text []byte) any {
+	slot := &t.recent[scan.Sample(text)>>56]
+	if earlier, ok := (*slot).(T); !ok || string(earlier) != string(text) {
+		*slot, t.used = T(t.keep(text)), true
+	}
+	return *slot
+}
+
+// forget lets go of the document's strings.
+func (t *texts) forget() {
+	t.block.Reset()
+	if t.used {
+		t.recent, t.used = [len(t.recent)]any{}, false
+	}
+}
