@@ -3,19 +3,18 @@ package canonical
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
-
-	"github.com/packspec/packspec/internal/scan"
 )
 
 var graphemeJoiner = []byte(norm.GraphemeJoiner)
 
 // nfc returns text in Normalization Form C, using buf if it must change.
 func nfc(text []byte, buf *[]byte) (_ []byte, changed bool) {
-	if scan.ASCIIRun(text, 0) == len(text) || norm.NFC.QuickSpan(text) == len(text) {
+	if isASCII(text) || norm.NFC.QuickSpan(text) == len(text) {
 		return text, false
 	}
 	*buf = norm.NFC.Append((*buf)[:0], text...)
@@ -23,6 +22,24 @@ func nfc(text []byte, buf *[]byte) (_ []byte, changed bool) {
 		*buf = appendUnboundedNFC((*buf)[:0], text)
 	}
 	return *buf, !bytes.Equal(*buf, text)
+}
+
+// highBits has the bit of each byte in a word that ASCII leaves clear.
+const highBits = 0x8080808080808080
+
+func isASCII(text []byte) bool {
+	var all uint64
+	if n := len(text); n >= 8 {
+		all = binary.LittleEndian.Uint64(text[n-8:]) // with what the loop leaves over
+		for ; len(text) > 8; text = text[8:] {
+			all |= binary.LittleEndian.Uint64(text)
+		}
+		return all&highBits == 0
+	}
+	for _, c := range text {
+		all |= uint64(c)
+	}
+	return all&highBits == 0
 }
 
 // appendUnboundedNFC is for text with a run of more than 30 combining marks.

@@ -28,8 +28,7 @@ func (w *writer) rank(c byte) byte {
 func (w *writer) prefix(key []byte) (packed uint64) {
 	n := min(len(key), 8)
 	if cap(key) >= 8 {
-		const notASCII = 0x8080808080808080
-		if packed = binary.BigEndian.Uint64(key[:8]) &^ (^uint64(0) >> (8 * n)); packed&notASCII == 0 {
+		if packed = binary.BigEndian.Uint64(key[:8]) &^ (^uint64(0) >> (8 * n)); packed&highBits == 0 {
 			return packed
 		}
 	}

@@ -38,7 +38,7 @@ func shortRun(data []byte, i int) int {
 
 // portableRun is run in plain Go.
 func portableRun(data []byte, i int) int {
-	for i = ASCIIRun(data, i); i < len(data) && data[i] >= utf8.RuneSelf; i = ASCIIRun(data, i) {
+	for i = asciiRun(data, i); i < len(data) && data[i] >= utf8.RuneSelf; i = asciiRun(data, i) {
 		for i < len(data) && data[i] >= utf8.RuneSelf {
 			size := characterSize(data[i:])
 			if size == 0 {
@@ -66,9 +66,9 @@ func characterSize(text []byte) int {
 	return 0
 }
 
-// ASCIIRun returns the first offset from i on that holds a quote, a backslash,
+// asciiRun returns the first offset from i on that holds a quote, a backslash,
 // a control character or a byte that is not ASCII, or else len(data).
-func ASCIIRun(data []byte, i int) int {
+func asciiRun(data []byte, i int) int {
 	for ; i+8 <= len(data); i += 8 {
 		if flags := special(word(data, i)); flags != 0 {
 			return i + firstFlag(flags)
@@ -101,7 +101,7 @@ func word(data []byte, i int) uint64 { return binary.LittleEndian.Uint64(data[i 
 // firstFlag returns the position of the first byte that is not zero, or 8.
 func firstFlag(flags uint64) int { return bits.TrailingZeros64(flags) >> 3 }
 
-// special flags the bytes at which [ASCIIRun] stops. Flipping bit 1 moves the
+// special flags the bytes at which asciiRun stops. Flipping bit 1 moves the
 // quote next to the control characters, so that one subtraction finds both.
 func special(w uint64) uint64 {
 	return (((w ^ 0x02*ones) - 0x21*ones) | ((w ^ '\\'*ones) - ones)) & highs
