@@ -23,6 +23,7 @@ import (
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/client"
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/labels"
 	"github.com/packspec/packspec/fair/network"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -391,6 +392,7 @@ func TestWrongCalls(t *testing.T) {
 		"environment key": func(o *client.Options) { o.Environment = fair.Environment{"php": "8"} },
 		"environment":     func(o *client.Options) { o.Environment = fair.Environment{"env:php": "eight"} },
 		"origin":          func(o *client.Options) { o.Credentials = []client.Credential{{Origin: "example.com"}} },
+		"labeler":         func(o *client.Options) { o.Labelers = []*labels.Client{{}} },
 		"mirror":          func(o *client.Options) { o.Mirror = &client.Mirror{} },
 	} {
 		o := client.Options{Dir: "plugins", Types: []string{"wp-plugin"}}

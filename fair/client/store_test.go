@@ -17,6 +17,7 @@ import (
 func TestBadStateIsRefused(t *testing.T) {
 	for state, want := range map[string]string{
 		`{"packages": {"new": "shape"}, "format": 2}`: "format 2",
+		`{"packages": [], "format": 3}`:               "use a newer program",
 		`{"format": 0, "packages": []}`:               "format 0",
 		`{"format": 1, "packages": [`:                 "damaged",
 		``:                                            "damaged",

@@ -1,0 +1,148 @@
+package client_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/client"
+	"github.com/packspec/packspec/fair/did"
+)
+
+func TestHold(t *testing.T) {
+	w, packages, ctx := newWorld(t), map[string]*pkg{}, t.Context()
+	w.publish(packages, "a 1", "a 2", "a 3", "a 4", "user 1 a >=2")
+	p, c := packages["a"], w.client()
+	holdAt := func(v fair.Constraint) client.Result {
+		return must(c.Install(ctx, p.ID, client.InstallOptions{Constraint: v, Hold: true}))[0]
+	}
+	if err := c.Hold(ctx, p.ID); !errors.Is(err, client.ErrNotInstalled) {
+		t.Errorf("holding what is not installed: %v", err)
+	}
+	holdAt("1")
+	holdAt("")
+	holdAt("<3")
+	must(c.Reinstall(ctx, p.ID))
+	named := codes(must(c.Update(ctx, p.ID))[0].Warnings)
+	if w.check()["a"] != "held" || w.updateAll()["a"] != "held" || named != "held" || w.mustInstall(p, "").Release != nil || w.installed() != "a 1" {
+		t.Fatalf("installed %q; a check gives %q", w.installed(), w.check())
+	}
+	_ = w.refuses(p, "2", client.ErrHeld)
+	_ = w.refuses(packages["user"], "", client.ErrHeld)
+
+	if r := holdAt("2"); !r.Held || w.updateAll()["a"] != "held" || w.installed() != "a 2" {
+		t.Errorf("moving the hold gave %+v", r.Record)
+	}
+	if must(0, c.Unhold(ctx, p.ID)); w.updateAll()["a"] != "-> 4" {
+		t.Errorf("once released: %q", w.installed())
+	}
+	if r := holdAt("4"); !r.Held || r.Release != nil || !must(c.Installed(ctx))[0].Held {
+		t.Errorf("holding the version that is there gave %+v", r.Record)
+	}
+}
+
+// An oldStore knows nothing of holds.
+type oldStore struct{ client.Store }
+
+func (s oldStore) Save(ctx context.Context, r client.Record) error {
+	r.Held = false
+	return s.Store.Save(ctx, r)
+}
+
+func TestHoldThatTheStoreLoses(t *testing.T) {
+	w := newWorld(t)
+	w.opts.Store = oldStore{&client.FileStore{Name: filepath.Join(t.TempDir(), "state")}}
+	_, err := w.client().Install(t.Context(), w.add("a", "1").ID, client.InstallOptions{Hold: true})
+	if !strings.Contains(fmt.Sprint(err), "does not keep Record.Held") {
+		t.Errorf("got %v", err)
+	}
+}
+
+// verify returns what Verify finds, as "entry: message".
+func (w *world) verify(ids ...did.DID) string {
+	var found []string
+	for _, err := range w.client().Verify(w.t.Context(), ids...) {
+		problems, ok := errors.AsType[packspec.Problems](err)
+		if err != nil && !ok {
+			found = append(found, err.Error())
+		}
+		for _, p := range problems {
+			found = append(found, p.Entry+": "+p.Message)
+		}
+	}
+	return strings.Join(found, "; ")
+}
+
+func TestVerifyAndReinstall(t *testing.T) {
+	w := newWorld(t)
+	if got := w.verify(); !strings.Contains(got, "no package to verify") {
+		t.Errorf("with nothing installed: %q", got)
+	}
+	p := w.add("a", "1.0-rc.1+5", "2")
+	dir := w.mustInstall(p, "1.0-rc.1").Dir
+	intact := w.files()
+	if got := w.verify(); got != "" || len(w.sent(p.path("1.0-rc.1+5"), "")) != 1 {
+		t.Errorf("as installed: %q", got)
+	}
+	if got := w.verify(id("b")); !strings.Contains(got, "not installed") {
+		t.Errorf("another package: %q", got)
+	}
+
+	must(0, os.WriteFile(filepath.Join(dir, "version.txt"), []byte("other"), 0o644))
+	must(0, os.Rename(filepath.Join(dir, "only-1.0-rc.1+5"), filepath.Join(dir, ".shell.php")))
+	const want = "only-1.0-rc.1+5: the file is missing; version.txt: the file was changed; .shell.php: the file is not part of version 1.0-rc.1+5"
+	if got := w.verify(p.ID); got != want {
+		t.Errorf("got %q", got)
+	}
+	if r := must(w.client().Reinstall(t.Context(), p.ID))[0]; !maps.Equal(w.files(), intact) || codes(r.Warnings) != "files-modified" {
+		t.Errorf("reinstalled as %q, with %v", w.files(), r.Warnings)
+	}
+
+	must(0, os.RemoveAll(dir))
+	if got := w.verify(); !strings.Contains(got, "is gone") {
+		t.Errorf("without the directory: %q", got)
+	}
+	if must(w.client().Reinstall(t.Context(), p.ID)); !maps.Equal(w.files(), intact) {
+		t.Errorf("reinstalled as %q", w.files())
+	}
+
+	p.Releases = p.Releases[1:]
+	if _, err := w.client().Reinstall(t.Context(), p.ID); !errors.Is(err, fair.ErrNoRelease) || !maps.Equal(w.files(), intact) {
+		t.Errorf("reinstalling a withdrawn release: %v", err)
+	}
+}
+
+func TestUninstall(t *testing.T) {
+	w, packages, ctx := newWorld(t), map[string]*pkg{}, t.Context()
+	w.publish(packages, "a 1 b *", "b 1 c *", "c 1")
+	c := w.client()
+	if err := c.Uninstall(ctx, id("a")); !errors.Is(err, client.ErrNotInstalled) || len(w.files()) > 0 {
+		t.Errorf("with nothing installed: %v", err)
+	}
+	w.mustInstall(packages["a"], "")
+	before := w.files()
+	for _, tt := range []struct {
+		ids  []did.DID
+		want error
+	}{
+		{[]did.DID{id("b")}, client.ErrRequired},
+		{[]did.DID{id("a"), id("c")}, client.ErrRequired},
+		{[]did.DID{id("a"), id("z")}, client.ErrNotInstalled},
+	} {
+		if err := c.Uninstall(ctx, tt.ids...); !errors.Is(err, tt.want) || !maps.Equal(w.files(), before) {
+			t.Errorf("%v: %v", tt.ids, err)
+		}
+	}
+	if must(0, c.Uninstall(ctx, id("b"), id("a"), id("b"))); w.installed() != "c 1" || len(w.files()) != 4 || w.verify() != "" {
+		t.Errorf("left %q", w.files())
+	}
+	packages["b"].sign(&packages["b"].Releases[0], archive("other", ""))
+	_ = w.refuses(packages["b"], "", client.ErrChanged)
+}

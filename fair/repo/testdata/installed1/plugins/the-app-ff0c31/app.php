@@ -1,0 +1,1 @@
+<?php /* Plugin Name: app */ // 1.1

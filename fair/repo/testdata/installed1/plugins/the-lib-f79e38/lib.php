@@ -1,0 +1,1 @@
+<?php /* Plugin Name: lib */ // 1.0
