@@ -94,7 +94,7 @@ func (a *archiver) entry(name string, e fs.DirEntry, compiled bytecode) error {
 		}
 		return a.regular(h, info)
 	}
-	problems := report.Errorf(ErrOperationFailed, "a device, pipe or socket cannot be packed; leave it out")
+	problems := report.Errorf(ErrOperationFailed, "a device, pipe or socket cannot be packed; leave it out (pack --exclude)")
 	problems[0].Entry = name
 	return problems
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"io"
 	"io/fs"
+	"runtime"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -177,6 +178,33 @@ func TestEntryPointIsHeldAgainstTheTree(t *testing.T) {
 			t.Errorf("requiring the entry point of %+v: %v", c.execution, err)
 		}
 	}
+}
+
+func TestArgumentsAreHeldAgainstTheTree(t *testing.T) {
+	for arg, text := range map[string]string{
+		"{workenv}/run.sh":     "",
+		"bin":                  "",
+		"--with={workenv}/app": `"{workenv}/app" is not in the package, which has "bin/app"`,
+		"run.sh":               `write "{workenv}/run.sh"`,
+	} {
+		c := executing(runnable("", nil), &pspf.Execution{EntryPoint: "bin/app", Args: []string{"-v", arg}})
+		c.Launcher = strings.NewReader(ourLauncher)
+		c.Metadata.Extensions = map[string]json.RawMessage{"x-packspec-working-directory": []byte(`"caller"`)}
+		if text == "" {
+			wantWarning(t, c, "", "")
+		} else {
+			wantWarning(t, c, "execution.args[1]", text)
+		}
+	}
+}
+
+func TestNameThatWindowsRefuses(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("here the writer refuses the name")
+	}
+	c := runnable("{workenv}/bin/app", fstest.MapFS{"aux/a": {}, "aux/b": {}})
+	c.Launcher = strings.NewReader("MZ" + ourLauncher)
+	wantWarning(t, c, "slots[0]", `cannot unpack "aux"`)
 }
 
 func TestSignatureCoversLauncherInFEP0002(t *testing.T) {

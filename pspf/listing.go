@@ -28,6 +28,11 @@ type listed struct {
 func (b *builder) list(s *StoredSlot, name string, h *tar.Header) {
 	name = path.Clean(name)
 	b.checkEntry(s, name, h)
+	if b.launcher.forWindows() {
+		if f := extract.CheckName(path.Base(name), "windows"); f != nil {
+			b.warnings.Warnf(ErrNotLaunchable, slotPath(s.index), "the launcher is for Windows, and cannot unpack %s: it %s", report.Quote(name), f.Reason)
+		}
+	}
 	file := listed{slot: s.index, mode: fs.FileMode(h.Mode).Perm()}
 	switch h.Typeflag {
 	case tar.TypeDir, tar.TypeXGlobalHeader:

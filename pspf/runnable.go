@@ -2,7 +2,6 @@ package pspf
 
 import (
 	"fmt"
-	"io/fs"
 	"path"
 	"regexp"
 	"slices"
@@ -24,7 +23,8 @@ func (b *builder) cannotRun(code packspec.Code, name, format string, args ...any
 }
 
 // checkExecution applies FEP-0002 §5.2.3.
-func (b *builder) checkExecution(e *Execution) {
+func (b *builder) checkExecution(m *Metadata) {
+	e := m.Execution
 	if e == nil || e.EntryPoint == "" {
 		if b.launcher.ours {
 			b.cannotRun(ErrNotLaunchable, "entry_point", "there is no entry point for the launcher to run")
@@ -37,6 +37,28 @@ func (b *builder) checkExecution(e *Execution) {
 	if mode, _ := b.stat(e.WorkingDirectory); !mode.IsDir() {
 		b.cannotRun(ErrSemanticViolation, "working_directory", "%s is not a directory in the package", report.Quote(e.WorkingDirectory))
 	}
+	// These stay warnings, since an argument may name a file that the program makes.
+	inCallers := string(m.Extensions[launching.DirectoryExtension]) == launching.CallersDirectory
+	for i, arg := range e.Args {
+		for _, fault := range b.wordFaults(arg, inCallers, nil) {
+			b.warnings.Warnf(ErrNotLaunchable, member("execution", "args").Index(i), "%s", fault)
+		}
+	}
+}
+
+// wordFaults says which paths in an argument miss the files of the package. With
+// inCallers, a relative path is taken to start in the caller's directory.
+func (l *listing) wordFaults(word string, inCallers bool, made *FlavorWorkenv) (faults []string) {
+	for _, text := range strings.Split(word, workenv+"/")[1:] {
+		if !l.startsWithName(text, made) {
+			faults = append(faults, report.Quote(workenv+"/"+text)+" is not in the package"+l.namesake(text))
+		}
+	}
+	if mode, ok := l.stat(word); ok && !mode.IsDir() && inCallers {
+		const format = "the program starts in its caller's directory, where %s is not; write %s"
+		faults = append(faults, fmt.Sprintf(format, report.Quote(word), report.Quote(workenv+"/"+path.Clean(word))))
+	}
+	return faults
 }
 
 // programFault says why the named file cannot be run, or returns "".
@@ -102,14 +124,9 @@ func (b *builder) checkCommand(f *FlavorMetadata) {
 			}
 			continue
 		}
-		for _, text := range strings.Split(word, workenv+"/")[1:] {
-			if !b.startsWithName(text, f.Workenv) {
-				warnf("%s is not in the package%s", report.Quote(workenv+"/"+text), b.namesake(text))
-			}
-		}
 		onPath := i == 0 && !strings.Contains(word, "/")
-		if mode, ok := b.stat(word); ok && mode&fs.ModeDir == 0 && !onPath && !strings.Contains(command, workenv) {
-			warnf("the command starts in its caller's directory, where %s is not; write %s", report.Quote(word), report.Quote(workenv+"/"+path.Clean(word)))
+		for _, fault := range b.wordFaults(word, !onPath && !strings.Contains(command, workenv), f.Workenv) {
+			warnf("%s", fault)
 		}
 	}
 }

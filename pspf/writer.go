@@ -200,7 +200,7 @@ func (b *builder) storeSlots(sources []Source, d *draft) error {
 	if d.flavor != nil {
 		b.checkCommand(d.flavor)
 	} else {
-		b.checkExecution(d.metadata.Execution)
+		b.checkExecution(d.metadata)
 	}
 	return nil
 }

@@ -12,6 +12,7 @@ import (
 	"path"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -78,11 +79,21 @@ func TestPackagesRun(t *testing.T) {
 		}
 	}
 
-	must(t, os.WriteFile("app/bin/other", []byte("\x7fELF for a processor that there is not"), 0o755))
-	result, err := pack.WriteFile(t.Context(), "other.exe", pack.Options{Dir: "app", Name: "app", Version: "1", EntryPoint: "bin/other"})
-	must(t, err)
-	if !strings.Contains(result.Warnings.Error(), "was not compiled for") {
-		t.Errorf("got %v", result.Warnings)
+	if runtime.GOOS == "windows" {
+		return
+	}
+	must(t, os.Remove("app/bin/app.exe"))
+	for content, text := range map[string]string{
+		"\x7fELF for a processor that there is not": "was not compiled for",
+		"#!/bin/sh\r\n":     "carriage return",
+		"\ufeff#!/bin/sh\n": "does not start with #!",
+	} {
+		must(t, os.WriteFile("app/bin/other", []byte(content), 0o755))
+		result, err := pack.WriteFile(t.Context(), "other.psp", pack.Options{Dir: "app", Name: "app", Version: "1", EntryPoint: "bin/other"})
+		must(t, err)
+		if len(result.Warnings) != 1 || !strings.Contains(result.Warnings[0].Message, text) {
+			t.Errorf("%q draws %v", content, result.Warnings)
+		}
 	}
 }
 
@@ -124,7 +135,7 @@ func TestLauncherSourceIsWhole(t *testing.T) {
 	const format = `{{$p := .ImportPath}}{{range .GoFiles}}{{$p}}/{{.}} {{end}}{{range .SFiles}}{{$p}}/{{.}} {{end}}` +
 		`{{range .HFiles}}{{$p}}/{{.}} {{end}}{{range .EmbedFiles}}{{$p}}/{{.}} {{end}}`
 	for _, platform := range []string{"linux/amd64", "darwin/arm64", "windows/amd64"} {
-		cmd := exec.CommandContext(t.Context(), "go", "list", "-deps", "-f", format, module+"/examples/launcher")
+		cmd := exec.CommandContext(t.Context(), "go", "list", "-tags=packspec_launcher", "-deps", "-f", format, module+"/examples/launcher")
 		cmd.Env = append(os.Environ(), "GOOS="+path.Dir(platform), "GOARCH="+path.Base(platform))
 		out, err := cmd.Output()
 		must(t, err)
@@ -139,6 +150,23 @@ func TestLauncherSourceIsWhole(t *testing.T) {
 		}
 		if ours == 0 {
 			t.Errorf("go list printed %q", out)
+		}
+	}
+}
+
+// Once pack is installed, compiling the launcher must need no download.
+func TestLauncherNeedsNoOtherModule(t *testing.T) {
+	withGo(t)
+	modules := func(program string) []string {
+		const format = "{{with .Module}}{{.Path}}{{end}}"
+		out, err := exec.CommandContext(t.Context(), "go", "list", "-deps", "-f", format, "../../examples/"+program).Output()
+		must(t, err)
+		return strings.Fields(string(out))
+	}
+	installed := modules("pack")
+	for _, module := range modules("launcher") {
+		if !slices.Contains(installed, module) {
+			t.Errorf("only the launcher needs %s", module)
 		}
 	}
 }

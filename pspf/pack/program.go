@@ -12,28 +12,40 @@ import (
 	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
-// checkProgram warns of a program that runs on this machine but will not where
-// the package goes. launcherKind is empty unless the launcher is ours.
+// checkProgram warns of a program that is in the package, but will not start where
+// that goes. launcherKind is empty unless the launcher is ours.
 func (t *tree) checkProgram(launcherKind string) packspec.Problems {
 	name, member := t.opts.EntryPoint, "entry_point"
 	if words, _ := launching.Split(t.opts.Command); len(words) > 0 && strings.HasPrefix(words[0], "{workenv}/") {
 		name, member = strings.TrimPrefix(words[0], "{workenv}/"), "command"
 	}
-	head := t.head(path.Clean(name))
-	own, _ := t.ownInterpreter(name)
-	isScript, kind := bytes.HasPrefix(head, []byte("#!")), executableKind(head)
-
 	var list report.List
-	switch at := (packspec.Path{}).Key("execution").Key(member); {
-	case isScript && strings.HasPrefix(t.opts.Platform, "windows/"):
-		list.Warnf(pspf.ErrNotLaunchable, at, "%s is a script, which Windows does not start; name its interpreter, and give the script as an argument", report.Quote(name))
-	case own != "":
-		list.Warnf(pspf.ErrNotLaunchable, at, "%s names its interpreter by a path that other machines do not have; put %s before it",
-			report.Quote(name), report.Quote("{workenv}/"+own))
-	case kind != "" && launcherKind != "" && kind != launcherKind:
-		list.Warnf(pspf.ErrNotLaunchable, at, "%s was not compiled for %s, as the launcher is; compile it for that platform, or name its own (pack --platform)", report.Quote(name), t.opts.Platform)
+	if fault := t.programFault(name, launcherKind); fault != "" {
+		list.Warnf(pspf.ErrNotLaunchable, packspec.Path{}.Key("execution").Key(member), "%s %s", report.Quote(name), fault)
 	}
 	return list.Problems()
+}
+
+func (t *tree) programFault(name, launcherKind string) string {
+	head := t.head(path.Clean(name))
+	line, _, _ := bytes.Cut(head, []byte("\n"))
+	isScript, kind := bytes.HasPrefix(line, []byte("#!")), executableKind(head)
+	isText := len(head) > 0 && kind == "" && bytes.IndexByte(head, 0) < 0
+	own, _ := t.ownInterpreter(name)
+	switch forWindows := strings.HasPrefix(t.opts.Platform, "windows/"); {
+	case isScript && forWindows:
+		return "is a script, which Windows does not start; name its interpreter, and give the script as an argument"
+	case own != "":
+		return "names its interpreter by a path that other machines do not have; put " + report.Quote("{workenv}/"+own) + " before it"
+	case isScript && bytes.HasSuffix(line, []byte("\r")):
+		return "has a #! line that ends in a carriage return; save it with Unix line endings"
+	case launcherKind == "":
+	case isText && !isScript && !forWindows:
+		return "is text that does not start with #!; begin it with a line such as #!/bin/sh, with no byte order mark"
+	case kind != "" && kind != launcherKind:
+		return "was not compiled for " + t.opts.Platform + ", as the launcher is; compile it for that platform, or name its own (pack --platform)"
+	}
+	return ""
 }
 
 // head returns the start of the named file, or nil if there is none.
