@@ -90,7 +90,7 @@ const maxKeyFile = 64 << 10
 
 // checkNotKey refuses a file that is a private key, whoever's.
 func checkNotKey(r io.ReaderAt, size int64) error {
-	if size > maxKeyFile {
+	if size > maxKeyFile || archive.IsZip(r, "") {
 		return nil
 	}
 	data, err := io.ReadAll(io.NewSectionReader(r, 0, size))

@@ -2,6 +2,7 @@ package wordpress
 
 import (
 	"bytes"
+	"fmt"
 	"regexp"
 	"strings"
 
@@ -103,6 +104,43 @@ func render(lines []string) string {
 	var out bytes.Buffer
 	// The readme's own HTML is let through here, and judged by sanitize with the rest.
 	markdown := goldmark.New(goldmark.WithRendererOptions(html.WithUnsafe()))
-	_ = markdown.Convert([]byte(strings.Join(lines, "\n")), &out) // Only the writer could fail.
+	_ = markdown.Convert(bounded(lines), &out) // Only the writer could fail.
 	return strings.TrimSpace(sanitize(out.String()))
+}
+
+// The Markdown parser's time grows with the square of the marks in a paragraph, and of
+// the depth of quotes and lists. Real readmes stay far below these bounds.
+const (
+	maxMarks  = 500
+	maxPrefix = 64 // bytes of indentation, quote marks and list marks before a line's text
+)
+
+var startsBlock = regexp.MustCompile(`^\s*$|^ {0,3}([*+-]|#{1,6}) +\S`)
+
+// bounded joins lines, with the marks that are past the bounds made plain text.
+func bounded(lines []string) (out []byte) {
+	marks := 0
+	for text := range strings.Lines(strings.Join(lines, "\n")) {
+		if startsBlock.MatchString(text) {
+			marks = 0
+		}
+		isRule := strings.Trim(text, "-\n") == "" || strings.Trim(text, "*\n") == ""
+		if isRule || isBlank(text) {
+			out = append(out, text...)
+			continue
+		}
+		if len(text)-len(strings.TrimLeft(text, " \t>*+-.)0123456789")) > maxPrefix {
+			text = text[:maxPrefix] + "&#32;" + text[maxPrefix:]
+		}
+		for _, b := range []byte(text) {
+			if strings.IndexByte("[]*_`<", b) >= 0 {
+				if marks++; marks > maxMarks {
+					out = fmt.Appendf(out, "&#%d;", b)
+					continue
+				}
+			}
+			out = append(out, b)
+		}
+	}
+	return out
 }
