@@ -120,9 +120,13 @@ func (d *decoder) bool(p *plan, v reflect.Value, i int) int {
 	return d.Skip(i)
 }
 
-func (d *decoder) raw(_ *plan, v reflect.Value, i int) int {
+func (d *decoder) raw(p *plan, v reflect.Value, i int) int {
 	end := d.Skip(i)
-	if end >= 0 {
+	switch {
+	case end < 0:
+	case p.typ == spanType:
+		v.SetBytes(d.Data[i:end:end])
+	default:
 		v.SetBytes(bytes.Clone(d.Data[i:end]))
 	}
 	return end
@@ -186,12 +190,6 @@ func (d *decoder) byTextMethod(p *plan, v reflect.Value, i int) int {
 func (d *decoder) inString(p *plan, v reflect.Value, i int) int {
 	if d.Data[i] != '"' {
 		return d.wrongType("string", i)
-	}
-	if isInteger(p.kind) && !p.readsItself { // the usual use of the option, without a second decoder
-		n, end := scan.ShortInteger(d.Data, i+1)
-		if end > 0 && end < len(d.Data) && d.Data[end] == '"' && d.Fits(end-i) && setInteger(v, n, false) {
-			return end + 1
-		}
 	}
 	text, end := d.Text(i)
 	var cause error

@@ -16,7 +16,7 @@ import (
 // useMethods replaces the plan's functions with those that call the type's methods.
 func (p *plan) useMethods() {
 	switch {
-	case p.typ == rawType:
+	case p.typ == rawType || p.typ == spanType:
 		p.decode = (*decoder).raw
 	case p.calls(jsonUnmarshaler, &p.embedder.reader):
 		p.decode, p.readsItself = (*decoder).byJSONMethod, true

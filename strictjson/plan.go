@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"sync"
 	"time"
+
+	"github.com/packspec/packspec/internal/scan"
 )
 
 // A plan holds all that is worked out once for a Go type: above all, the two
@@ -43,6 +45,7 @@ type encodeFunc func(e *encoder, out []byte, p *plan, v reflect.Value) ([]byte, 
 
 var (
 	rawType    = reflect.TypeFor[json.RawMessage]()
+	spanType   = reflect.TypeFor[scan.Span]()
 	numberType = reflect.TypeFor[json.Number]()
 	timeType   = reflect.TypeFor[time.Time]()
 	extraType  = reflect.TypeFor[Extra]()
@@ -101,7 +104,7 @@ func (pl *planner) plan(t reflect.Type) *plan {
 	if isInteger(p.kind) {
 		p.largest = largest(t)
 	}
-	p.holdsNull = t == rawType || t.Kind() == reflect.Interface && t.NumMethod() == 0
+	p.holdsNull = t == rawType || t == spanType || t.Kind() == reflect.Interface && t.NumMethod() == 0
 	p.decode, p.encode = byKind(t)
 	p.useMethods()
 	return p

@@ -27,8 +27,9 @@ func (t *texts) keep(text []byte) string {
 	case len(text) > maxShared || len(text) <= 1: // the runtime has those of one byte ready
 		return string(text)
 	case len(text) > t.block.Cap()-t.block.Len():
+		size := min(max(2*t.block.Cap(), maxShared), blockSize) // a small document needs less
 		t.block.Reset()
-		t.block.Grow(blockSize)
+		t.block.Grow(size)
 	}
 	start := t.block.Len()
 	t.block.Write(text)

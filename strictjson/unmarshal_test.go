@@ -8,6 +8,7 @@ import (
 	"math/big"
 	"net/netip"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -15,6 +16,7 @@ import (
 	"time"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/scan"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -300,4 +302,36 @@ func TestMisspeltTagsAreWrongCalls(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestASpanIsAPartOfTheInput(t *testing.T) {
+	data := []byte(`[{"a": 1}, null]`)
+	var spans []scan.Span
+	err := strictjson.Options{Null: strictjson.NullReject}.Unmarshal(data, &spans)
+	if err != nil || string(spans[0]) != `{"a": 1}` || string(spans[1]) != "null" || &spans[0][0] != &data[1] {
+		t.Errorf("got %q, %v", spans, err)
+	}
+}
+
+func TestAKeptStringKeepsLittleElse(t *testing.T) {
+	doc := []byte("[" + strings.Repeat(`"a string that is of no interest",`, 200) + `"x"]`)
+	heap := func() int64 {
+		var m runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&m)
+		return int64(m.HeapAlloc)
+	}
+	kept := make([]string, 2000)
+	before := heap()
+	for i := range kept {
+		var all []string
+		if err := strictjson.Unmarshal(doc, &all); err != nil {
+			t.Fatal(err)
+		}
+		kept[i] = all[100]
+	}
+	if each := (heap() - before) / int64(len(kept)); each > 600 {
+		t.Errorf("each string keeps %d bytes", each)
+	}
+	runtime.KeepAlive(kept)
 }

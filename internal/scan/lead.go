@@ -21,8 +21,8 @@ type lead struct {
 	key         key // its name, unless it closes
 
 	parent  *lead // the lead before it in the object; nil for a root
-	child   *lead // the lead that followed it most recently
-	sibling *lead // the next most recent to follow its parent
+	child   *lead // the latest lead that was learnt after it
+	sibling *lead // the one that was its parent's child before it
 }
 
 // These bound the work and memory that any document can cause.
@@ -74,15 +74,10 @@ func (parent *lead) follow(data []byte, i int) *lead {
 	if len(rest) <= prefixSize {
 		return nil
 	}
-	var before *lead
 	for l, tries := parent.child, maxSiblings; l != nil && tries > 0; l, tries = l.sibling, tries-1 {
 		if l.head.starts(rest) && l.size < len(rest) && (rest[l.size] > ' ' || l.closes) && l.sameEnd(data, rest) {
-			if before != nil { // it is tried first next time
-				before.sibling, l.sibling, parent.child = l.sibling, parent.child, l
-			}
 			return l
 		}
-		before = l
 	}
 	return nil
 }

@@ -31,6 +31,11 @@ func (l Limits) Resolve() Limits {
 	return Limits{size, min(or(l.Depth, DefaultDepth), DepthCeiling), or(l.String, size), or(l.Array, size), or(l.Members, size)}
 }
 
+// A Span is the text of one value. Package strictjson decodes it as it does a
+// json.RawMessage, but as a part of the input and not a copy. It is for a format
+// that goes on to decode the value at once, and must not be kept or encoded.
+type Span []byte
+
 // A Scanner reads one document at a time, and keeps its scratch space between
 // them. It is not safe for concurrent use.
 type Scanner struct {
@@ -43,13 +48,16 @@ type Scanner struct {
 	keys       []key      // the names of all open objects
 	tables     [][]uint32 // hash tables for the open objects with many names
 	openTables int
-	leads      leads
+	leads      *leads // apart, so that a Scanner for one token is cheap to make
 }
 
 // Start begins a document and returns the offset of its value.
 func (s *Scanner) Start(data []byte, l Limits) int {
 	s.Data, s.limits = data, l.Resolve()
 	s.depth, s.fault, s.keys, s.openTables = 0, fault{}, s.keys[:0], 0
+	if s.leads == nil {
+		s.leads = new(leads)
+	}
 	s.leads.forget()
 	if len(data) > s.limits.Size {
 		return s.fail(tooLarge, 0)

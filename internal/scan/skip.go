@@ -4,7 +4,7 @@ package scan
 func (s *Scanner) Skip(i int) int {
 	switch s.Data[i] {
 	case '"':
-		return s.skipString(i, i+1)
+		return s.skipString(i)
 	case '{':
 		return s.skipObject(i)
 	case '[':
@@ -37,34 +37,23 @@ func (s *Scanner) skipArray(i int) int {
 
 // skipObject passes as much of an object as repeats an earlier one; see lead.go.
 func (s *Scanner) skipObject(i int) int {
-	at := &s.leads.roots[uint(s.depth)%uint(len(s.leads.roots))]
 	if s.depth >= s.limits.Depth {
 		return s.fail(tooDeep, i)
 	}
+	at := &s.leads.roots[uint(s.depth)%uint(len(s.leads.roots))]
 	s.depth++
-	for {
-		data := s.Data
-		next := at.follow(data, i)
-		if next == nil {
+	for i >= 0 {
+		next := at.follow(s.Data, i)
+		switch {
+		case next == nil:
 			return s.skipMembers(at, i)
-		}
-		value := i + next.size
-		if next.closes {
+		case next.closes:
 			s.depth--
-			return value
+			return i + next.size
 		}
-		// A short string, the commonest value, is passed without a call.
-		if data[value] != '"' {
-			i = s.Skip(value)
-		} else if end := shortRun(data, value+1); end < len(data) && data[end] == '"' && s.Fits(end-value) {
-			i = end + 1
-		} else {
-			i = s.skipString(value, end)
-		}
-		if at = next; i < 0 {
-			return Failed
-		}
+		at, i = next, s.Skip(i+next.size)
 	}
+	return Failed
 }
 
 // skipMembers scans the rest of an object whose leads were known up to at, and
@@ -74,7 +63,7 @@ func (s *Scanner) skipMembers(at *lead, i int) int {
 	for n := s.recallNames(&names, at); ; n++ {
 		start, more := i, false
 		if n == 0 {
-			s.depth--
+			s.depth-- // Open counts the object again
 			i, more = s.Open(i)
 		} else {
 			i, more = s.NextMember(i, n)

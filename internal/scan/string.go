@@ -62,9 +62,13 @@ func (s *Scanner) unescape(quote, i int, buf *[]byte) (text []byte, end int) {
 	return text, end
 }
 
-// skipString checks the string at quote, which is sound up to i.
-func (s *Scanner) skipString(quote, i int) int {
+// skipString checks the string at quote.
+func (s *Scanner) skipString(quote int) int {
 	data := s.Data
+	i := shortRun(data, quote+1)
+	if i < len(data) && data[i] == '"' && s.Fits(i-quote-1) {
+		return i + 1
+	}
 	for i = run(data, i); i < len(data) && data[i] == '\\'; i = run(data, i) {
 		for i < len(data) && data[i] == '\\' {
 			if i+1 < len(data) && unescaped[data[i+1]] != 0 {
