@@ -1,16 +1,22 @@
-// Package packspec holds what all of the module's packages share: the way a
-// fault in a file is reported.
+// Package packspec takes any file, and says what it is and what is wrong where.
 //
-// The work is done by the packages below it:
+//	in := packspec.Inspector{Formats: []packspec.Format{pspf.Format, sdf.Format, fair.Format}}
+//	report, err := in.Inspect(ctx, name, file, size)
 //
+// The [Report] has a form for people, [Report.WriteText], and one for programs,
+// through json.Marshal. It lists at most 1000 errors and 1000 warnings, in
+// little more than 3 MiB.
+//
+// All other work is done by the packages below this one:
+//
+//   - pspf writes and reads self-contained .psp programs, and pspf/launch runs them;
+//   - sdf writes and reads .sdf business documents, sdf/render draws them, and
+//     sdf/schemas upgrades, bundles and compares their schemas;
+//   - fair holds the documents of FAIR package distribution, fair/repo and
+//     fair/wordpress publish packages, and fair/client installs them;
 //   - strictjson decodes JSON without ambiguity, and strictjson/peios adds the
 //     Peios conventions;
-//   - canonical writes the PSPF and RFC 8785 canonical forms;
-//   - pspf reads and writes FEP-0002 metadata and .psp packages;
-//   - sdf reads and writes .sdf business documents, and sdf/render draws them;
-//   - fair reads and writes FAIR documents, fair/did resolves their
-//     identifiers, fair/client installs packages, fair/repo publishes them, and
-//     fair/network says how these may use the network.
+//   - canonical writes the PSPF and RFC 8785 canonical forms.
 //
 // # Errors
 //

@@ -29,20 +29,25 @@ func list(t *testing.T, field, pattern string) map[string][]string {
 }
 
 func TestImportsPointOneWay(t *testing.T) {
-	const anyModule = "*"
+	const anyModule, markdown = "*", "github.com/yuin/goldmark"
 	all := list(t, "Deps", "./...")
 	for pkg, banned := range map[string][]string{
-		".":                  {"./", anyModule},
-		"./strictjson":       {"./canonical", "./pspf", "./sdf", "./fair", anyModule},
-		"./strictjson/peios": {"./pspf", "./sdf", "./fair", "net/http"},
-		"./canonical":        {"./pspf", "./sdf", "./fair"},
-		"./pspf":             {"./sdf", "./fair", "net/http"},
-		"./sdf":              {"./pspf", "./fair", "net/http", "codeberg.org/go-pdf", "golang.org/x/image"},
-		"./sdf/render":       {"./pspf", "./fair"},
-		"./fair":             {"./pspf", "./sdf", "./fair/client", "./fair/repo"},
-		"./fair/did":         {"./pspf", "./sdf", "./fair/client", "./fair/repo"},
-		"./fair/client":      {"./pspf", "./sdf", "./fair/repo"},
-		"./fair/repo":        {"./pspf", "./sdf", "./fair/client"},
+		".":                         {"./strictjson", "./canonical", "./pspf", "./sdf", "./fair", anyModule},
+		"./strictjson":              {"./canonical", "./pspf", "./sdf", "./fair", anyModule},
+		"./strictjson/peios":        {"./pspf", "./sdf", "./fair", "net/http"},
+		"./strictjson/peios/peipkg": {"./pspf", "./sdf", "./fair"},
+		"./canonical":               {"./pspf", "./sdf", "./fair"},
+		"./pspf":                    {"./sdf", "./fair", "net/http"},
+		"./pspf/launch":             {"./sdf", "./fair", "net/http", "crypto/x509", "crypto/rsa", "crypto/ecdsa"},
+		"./sdf":                     {"./pspf", "./fair", "net/http", "./sdf/render", "github.com/go-text", "golang.org/x/image"},
+		"./sdf/render":              {"./pspf", "./fair", "net/http"},
+		"./sdf/schemas":             {"./pspf", "./fair", "net/http", "./sdf/render"},
+		"./fair":                    {"./pspf", "./sdf", "./fair/client", "./fair/repo", markdown},
+		"./fair/did":                {"./pspf", "./sdf", "./fair/client", "./fair/repo"},
+		"./fair/labels":             {"./pspf", "./sdf", "./fair/client", "./fair/repo"},
+		"./fair/wordpress":          {"./pspf", "./sdf", "./fair/client"},
+		"./fair/client":             {"./pspf", "./sdf", "./fair/repo", markdown},
+		"./fair/repo":               {"./pspf", "./sdf", "./fair/client"},
 	} {
 		if len(all[pkg]) == 0 {
 			t.Errorf("%s is not a package", pkg)
@@ -50,7 +55,7 @@ func TestImportsPointOneWay(t *testing.T) {
 		for _, dep := range all[pkg] {
 			host, _, _ := strings.Cut(dep, "/")
 			foreign := host != "." && strings.Contains(host, ".")
-			if slices.ContainsFunc(banned, func(b string) bool { return strings.HasPrefix(dep, b) || b == anyModule && foreign }) {
+			if slices.ContainsFunc(banned, func(b string) bool { return strings.HasPrefix(dep+"/", b+"/") || b == anyModule && foreign }) {
 				t.Errorf("%s links %s", pkg, dep)
 			}
 		}

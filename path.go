@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/packspec/packspec/internal/prose"
 )
 
 // A Path leads from the root of a JSON document to one of its values.
@@ -30,24 +32,45 @@ func (p Path) HasPrefix(prefix Path) bool {
 }
 
 // String formats the path for people, as in slots[2].checksum or
-// requires["env:php"]. Very long names are cut short.
+// requires["env:php"]. Very long names are cut short, and a very long path
+// loses its middle.
 func (p Path) String() string {
-	var b strings.Builder
-	for i, s := range p {
-		key := cut(s.Key, 100)
-		switch {
-		case s.IsIndex:
-			b.WriteString("[" + strconv.Itoa(s.Index) + "]")
-		case key == "" || strings.ContainsFunc(key, needsQuotes):
-			b.WriteString("[" + strconv.Quote(key) + "]")
-		case i > 0:
-			b.WriteString("." + key)
-		default:
-			b.WriteString(key)
-		}
+	const headSize, tailSize = 120, 120
+	var head strings.Builder
+	i := 0
+	for ; i < len(p) && head.Len() < headSize; i++ {
+		head.WriteString(p[i].text(i == 0))
 	}
-	return b.String()
+	tail, j := "", len(p)
+	for ; j > i && len(tail) < tailSize; j-- {
+		tail = p[j-1].text(false) + tail
+	}
+	if j > i {
+		head.WriteString("[…]")
+	}
+	return head.String() + tail
 }
+
+func (s Step) text(first bool) string {
+	key := prose.Cut(s.Key, 100)
+	switch {
+	case s.isLost():
+		return s.Key
+	case s.IsIndex:
+		return "[" + strconv.Itoa(s.Index) + "]"
+	case key == "" || strings.ContainsFunc(key, needsQuotes):
+		return "[" + strconv.Quote(key) + "]"
+	case first:
+		return key
+	}
+	return "." + key
+}
+
+// isLost reports whether s stands for a whole path of which a report kept only
+// the text for people.
+func (s Step) isLost() bool { return !s.IsIndex && s.Index == lostIndex }
+
+const lostIndex = -1
 
 func needsQuotes(r rune) bool {
 	return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-$@", r)
@@ -67,4 +90,31 @@ func (p Path) Pointer() string {
 		}
 	}
 	return b.String()
+}
+
+// pointerWithin is like Pointer, but empty if the names have more than limit bytes.
+func (p Path) pointerWithin(limit int) string {
+	for _, s := range p {
+		if limit -= 1 + len(s.Key); limit < 0 || s.isLost() {
+			return ""
+		}
+	}
+	return p.Pointer()
+}
+
+// parsePath undoes Pointer. The text of String tells an index from a name that
+// is a number.
+func parsePath(pointer, text string) (p Path) {
+	if pointer == "" && text != "" {
+		return Path{{Key: text, Index: lostIndex}}
+	}
+	for i, token := range strings.Split(pointer, "/")[1:] {
+		s := Step{Key: strings.ReplaceAll(strings.ReplaceAll(token, "~1", "/"), "~0", "~")}
+		n, err := strconv.Atoi(token)
+		if err == nil && n >= 0 && strconv.Itoa(n) == token && !strings.HasPrefix(text, s.text(i == 0)) {
+			s = Step{Index: n, IsIndex: true}
+		}
+		p, text = append(p, s), strings.TrimPrefix(text, s.text(i == 0))
+	}
+	return p
 }

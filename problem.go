@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/packspec/packspec/internal/prose"
 )
 
 // Severity says whether a [Problem] makes a file unusable.
@@ -48,8 +50,13 @@ const MaxProblems = 1000
 // ErrTooManyProblems marks the end of a list that was cut at [MaxProblems].
 var ErrTooManyProblems = Code{Name: "too-many-problems"}
 
-// A Problem is one fault in a file. Its fields may hold text from that file:
-// pass them through [Escape] before showing them on a terminal.
+// The characters that are shown of a name and of a sentence.
+const maxName, maxText = 200, 500
+
+// A Problem is one fault in a file. Its fields may quote that file, and so hold
+// whatever is confidential in it; only key files and the values of a package's
+// environment are never quoted. Pass them through [Escape] before showing them
+// on a terminal.
 type Problem struct {
 	Severity Severity
 	Code     Code
@@ -62,7 +69,7 @@ type Problem struct {
 	// Keyword is the JSON Schema keyword that failed, if one did.
 	Keyword string
 
-	// Expected and Actual are cut short, and never hold a secret.
+	// Expected and Actual are cut short.
 	Expected, Actual string
 
 	// Message is a sentence that can be understood without Expected and Actual.
@@ -72,13 +79,13 @@ type Problem struct {
 	Err error
 }
 
-// Error formats the problem on one line that is safe to print:
+// Error formats the problem on one line of bounded length that is safe to print:
 //
 //	data.json:3:12: error SDF_ERROR_SCHEMA_MISMATCH: total: must be a string
 func (p Problem) Error() string {
 	var b strings.Builder
 	if p.Entry != "" {
-		b.WriteString(cut(p.Entry, 200) + ":")
+		b.WriteString(prose.Cut(p.Entry, maxName) + ":")
 	}
 	if p.Line > 0 {
 		fmt.Fprintf(&b, "%d:%d:", p.Line, p.Column)
@@ -90,7 +97,7 @@ func (p Problem) Error() string {
 	if len(p.Path) > 0 {
 		b.WriteString(p.Path.String() + ": ")
 	}
-	b.WriteString(p.Message)
+	b.WriteString(prose.Cut(p.Message, maxText))
 	return Escape(b.String())
 }
 
@@ -171,7 +178,7 @@ func Escape(s string) string {
 	var b strings.Builder
 	for len(s) > 0 {
 		r, n := utf8.DecodeRuneInString(s)
-		if r == utf8.RuneError && n == 1 || unicode.In(r, unicode.Cc, unicode.Cf, unicode.Zl, unicode.Zp) {
+		if r == utf8.RuneError && n == 1 || isUnsafe(r) {
 			q := strconv.QuoteToASCII(s[:n])
 			b.WriteString(q[1 : len(q)-1])
 		} else {
@@ -182,13 +189,4 @@ func Escape(s string) string {
 	return b.String()
 }
 
-// cut shortens s to n characters.
-func cut(s string, n int) string {
-	for i := range s {
-		if n == 0 {
-			return s[:i] + "…"
-		}
-		n--
-	}
-	return s
-}
+func isUnsafe(r rune) bool { return unicode.In(r, unicode.Cc, unicode.Cf, unicode.Zl, unicode.Zp) }

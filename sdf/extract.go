@@ -38,6 +38,10 @@ func (r *Reader) Extract(ctx context.Context, dir string, opts ExtractOptions) e
 	if _, err := r.Verify(ctx, trust); err != nil {
 		return err
 	}
+	return r.extract(ctx, dir, opts)
+}
+
+func (r *Reader) extract(ctx context.Context, dir string, opts ExtractOptions) error {
 	total := r.manifest.size()
 	meter := stream.NewMeter(ctx, total, opts.Progress)
 	settings := extract.Options{

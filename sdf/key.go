@@ -12,6 +12,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/keyfile"
+	"github.com/packspec/packspec/internal/keyfile/stdkey"
 )
 
 // An Algorithm is a way of signing, by its name in signature.sig.
@@ -25,7 +26,7 @@ const (
 
 const (
 	minRSABits = 2048
-	maxRSABits = 16384
+	maxRSABits = stdkey.MaxRSABits
 )
 
 // keys says which keys sign documents.
@@ -35,7 +36,7 @@ var errNoKey = fmt.Errorf("sdf: %w", packspec.ErrNoKey)
 
 // algorithmOf returns the algorithm that goes with a key.
 func algorithmOf(key crypto.PublicKey) (Algorithm, error) {
-	if err := keys.Check(key); err != nil {
+	if err := stdkey.Check(keys, key); err != nil {
 		return "", fmt.Errorf("sdf: %w", err)
 	}
 	k, ok := key.(*rsa.PublicKey)
@@ -64,9 +65,9 @@ func GenerateKey(a Algorithm) (crypto.Signer, error) {
 // tools' NAME.public.b64), DER, JWK, OpenSSH or a Multikey. Of a certificate it
 // takes the key alone: the chain and the dates are not judged.
 func ParsePublicKey(data []byte) (crypto.PublicKey, error) {
-	key, err := keys.Public(data)
+	key, err := readKey(data, false, stdkey.Public)
 	if err != nil {
-		return nil, fmt.Errorf("sdf: %w", err)
+		return nil, err
 	}
 	if _, err := algorithmOf(key); err != nil {
 		return nil, err
@@ -77,14 +78,25 @@ func ParsePublicKey(data []byte) (crypto.PublicKey, error) {
 // ParsePrivateKey reads the content of a private key file, in the forms of
 // [ParsePublicKey]. It must not be encrypted.
 func ParsePrivateKey(data []byte) (crypto.Signer, error) {
-	key, err := keys.Private(data)
+	key, err := readKey(data, true, stdkey.Signer)
 	if err != nil {
-		return nil, fmt.Errorf("sdf: %w", err)
+		return nil, err
 	}
 	if _, err := algorithmOf(key.Public()); err != nil {
 		return nil, err
 	}
 	return key, nil
+}
+
+func readKey[K any](data []byte, private bool, build func(keyfile.Key) (K, error)) (key K, err error) {
+	found, err := keys.Find(data, private)
+	if err == nil {
+		key, err = build(found)
+	}
+	if err != nil {
+		err = fmt.Errorf("sdf: %w", err)
+	}
+	return key, err
 }
 
 // MarshalPublicKey returns the key as SubjectPublicKeyInfo in PEM.

@@ -122,11 +122,19 @@ func (o Options) NewReaderContext(ctx context.Context, source io.ReaderAt, size 
 	if size < 0 {
 		return nil, errors.New("sdf: the size of the file is negative")
 	}
-	o = o.withDefaults()
 	r := &Reader{source: source}
+	if err := r.read(ctx, o, size); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// read takes steps 1 to 8. After a fault, r holds what was read up to it.
+func (r *Reader) read(ctx context.Context, o Options, size int64) error {
+	o = o.withDefaults()
 	var list report.List
 	if err := r.readArchive(ctx, o, &list, size); err != nil {
-		return nil, err
+		return err
 	}
 	for _, step := range []struct {
 		entry string
@@ -137,14 +145,14 @@ func (o Options) NewReaderContext(ctx context.Context, source io.ReaderAt, size 
 		if problems := report.Of(err); problems != nil {
 			list.Add(problems...)
 		} else if err != nil {
-			return nil, err
+			return err
 		}
 		if list.Errors() > 0 {
-			return nil, list.Err()
+			return list.Err()
 		}
 	}
 	r.warnings = list.Problems()
-	return r, nil
+	return nil
 }
 
 // readArchive takes steps 1 to 4, which read no entry's content.

@@ -6,36 +6,37 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/examples/internal/cli"
-	"github.com/packspec/packspec/examples/internal/detect"
+	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/pspf"
+	"github.com/packspec/packspec/sdf"
 	"github.com/packspec/packspec/strictjson"
 )
 
 // readPSPF reads a package, or metadata in either profile, as FEP-0002
 // metadata. The other conversions start from that.
 func readPSPF(ctx context.Context, j *job) (m *pspf.Metadata, isPackage bool, err error) {
-	format, err := detect.Of(j.name, j.file)
+	in := packspec.Inspector{Formats: []packspec.Format{pspf.Format, sdf.Format, fair.Format}}
+	report, err := in.Inspect(ctx, j.name, j.file, j.file.Size())
 	if err != nil {
 		return nil, false, err
 	}
-	switch format {
-	case detect.PSPFPackage:
-		m, err = readPackage(ctx, j)
-	case detect.PSPFFlavor, detect.PSPFMetadata, detect.JSON:
-		m, err = readMetadata(j, format == detect.PSPFFlavor)
-	default:
-		err = cli.Invalid(fmt.Errorf("expected a .psp package or PSPF metadata, but the format is %s", format))
+	switch report.Format {
+	case "pspf-package":
+		// The output vouches for sizes and checksums, so they must be true.
+		if err = report.Problems.Err(); err == nil {
+			m, err = readPackage(j)
+		}
+		return m, true, err
+	case "pspf-flavor", "pspf-metadata", "json":
+		m, err = readMetadata(j, report.Format == "pspf-flavor")
+		return m, false, err
 	}
-	return m, format == detect.PSPFPackage, err
+	return nil, false, cli.Invalid(fmt.Errorf("expected a .psp package or PSPF metadata, but the format is %s", report.Format))
 }
 
-func readPackage(ctx context.Context, j *job) (*pspf.Metadata, error) {
+func readPackage(j *job) (*pspf.Metadata, error) {
 	r, err := pspf.NewReader(j.file, j.file.Size())
 	if err != nil {
-		return nil, err
-	}
-	// The output vouches for sizes and checksums, so they must be true.
-	if _, err := r.Verify(ctx, pspf.VerifyOptions{}); err != nil {
 		return nil, err
 	}
 	m, notes := r.ToFEP0002()
@@ -44,7 +45,7 @@ func readPackage(ctx context.Context, j *job) (*pspf.Metadata, error) {
 }
 
 func readMetadata(j *job, flavor bool) (m *pspf.Metadata, err error) {
-	data, err := detect.ReadJSON(j.file, detect.PSPFMetadata)
+	data, err := j.read(pspf.DefaultMaxSize)
 	if err != nil {
 		return nil, err
 	}

@@ -4,16 +4,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
+	"io"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/canonical"
 	"github.com/packspec/packspec/examples/internal/cli"
-	"github.com/packspec/packspec/examples/internal/detect"
 )
 
 const usage = `usage: convert --to FORMAT [flags] FILE
@@ -31,7 +29,7 @@ var errNotConverted = packspec.Code{Name: "not-converted"}
 // A job is one conversion.
 type job struct {
 	name  string
-	file  detect.File
+	file  *cli.Input
 	notes packspec.Problems // warnings about the input, and what did not carry over
 }
 
@@ -70,22 +68,26 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
+	*out = cmp.Or(*out, "-")
 	convert := map[string]func(context.Context, *job) ([]byte, error){
 		"fep0002":   toFEP0002,
 		"fair":      forFAIR.convert,
 		"sdf":       forSDF.convert,
-		"canonical": toCanonical(canonical.PSPF),
-		"jcs":       toCanonical(canonical.JCS),
+		"canonical": toCanonical(canonical.CheckPSPF),
+		"jcs":       toCanonical(canonical.CheckJCS),
 	}[*to]
 	switch {
 	case convert == nil:
 		return cli.Usagef("--to must be fep0002, fair, sdf, canonical or jcs")
 	case flags.NArg() != 1:
 		return cli.Usagef("give one FILE")
-	case *to == "sdf" && *out == "" && cli.IsTerminal(env.Stdout):
+	case *to == "sdf" && *out == "-" && cli.IsTerminal(env.Stdout):
 		return cli.Usagef("an SDF file is binary: give --out, or redirect the output")
 	}
 
+	if err := cli.CheckOutput(*out, flags.Arg(0), forSDF.font); err != nil {
+		return err
+	}
 	f, err := env.Open(flags.Arg(0))
 	if err != nil {
 		return err
@@ -97,25 +99,18 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 		return cli.InFile(j.name, err)
 	}
 	env.Warn(j.name, j.notes)
-	if *out == "" {
+	if *out == "-" {
 		return env.WriteData(result)
 	}
-	return writeWhole(*out, result)
+	return env.WriteOutput(*out, func(w io.Writer) error {
+		_, err := w.Write(result)
+		return err
+	})
 }
 
-// writeWhole replaces a file only once all of its content is written.
-func writeWhole(name string, data []byte) error {
-	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("%s is not a regular file", name)
-	}
-	dir, err := os.MkdirTemp(filepath.Dir(name), ".convert-")
-	if err != nil {
-		return fmt.Errorf("create %s: %w", name, errors.Unwrap(err))
-	}
-	defer os.RemoveAll(dir)
-	draft := filepath.Join(dir, "draft")
-	if err := os.WriteFile(draft, data, 0o666); err != nil {
-		return err
-	}
-	return os.Rename(draft, name)
+// read returns the input, or enough of it for a decoder with this limit to refuse it.
+func (j *job) read(limit int64) ([]byte, error) {
+	data := make([]byte, min(j.file.Size(), limit+int64(len("\uFEFF"))+1))
+	_, err := io.ReadFull(io.NewSectionReader(j.file, 0, j.file.Size()), data)
+	return data, err
 }

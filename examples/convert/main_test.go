@@ -120,7 +120,7 @@ func TestRefusalsWriteNothing(t *testing.T) {
 		{valid, append([]string{"--license", "GPL"}, forFAIR...), 1, "license-not-spdx"},
 		{metadata, []string{"--to", "sdf"}, 1, "-:2:20: error ERROR_INVALID_PATTERN"},
 		{strings.Replace(samplePackage(t), "itself", "forged", 1), []string{"--to", "fep0002"}, 1, "ERROR_CORRUPTED_SLOT"},
-		{"PK\x03\x04", []string{"--to", "fep0002"}, 1, "the format is sdf"},
+		{"PK\x03\x04", []string{"--to", "fep0002"}, 1, "the format is unknown"},
 		{`{"a":1,"a":2}`, []string{"--to", "jcs"}, 1, "duplicate key"},
 	} {
 		dir := t.TempDir()

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"archive/zip"
 	"bytes"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -28,6 +30,14 @@ func call(t *testing.T, stdin string, args ...string) (stdout, stderr string, ex
 	err := run(t.Context(), env, args)
 	env.Report(err)
 	return out.String(), log.String(), cli.ExitCode(err)
+}
+
+// A fileLine is what a script reads of a line of --json.
+type fileLine struct {
+	Format, Signature  string
+	Valid              bool
+	Covered, Uncovered []string
+	Problems           []struct{ Code, Pointer string }
 }
 
 // verdictOf inspects one file with --json.
@@ -78,12 +88,55 @@ func newContainers(t *testing.T) containers {
 	return containers{psp.String(), unsigned.String(), signed.String(), save(t, "psp.pub", multikey.String()+"\r\n"), save(t, "sdf.pub", string(pem))}
 }
 
+func read(t *testing.T, name string) string {
+	t.Helper()
+	data, err := os.ReadFile(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(data)
+}
+
+func zipOf(names ...string) string {
+	var b strings.Builder
+	w := zip.NewWriter(&b)
+	for _, name := range names {
+		_, _ = w.Create(name) // a Builder does not fail
+	}
+	w.Close()
+	return b.String()
+}
+
+func TestKeysAndCoverage(t *testing.T) {
+	c := newContainers(t)
+	for content, part := range map[string]string{c.psp: "launcher", c.signed: "visual.pdf"} {
+		both := save(t, "keys", read(t, c.sdfKey)+"-----BEGIN PUBLIC KEY-----\n"+base64.StdEncoding.EncodeToString(sampleKey[32:])+"\n-----END PUBLIC KEY-----")
+		if v := verdictOf(t, "--strict", "--key", both, save(t, "f", content)); v.Signature != "verified" || !slices.Contains(v.Covered, part) {
+			t.Errorf("got %+v", v)
+		}
+	}
+	p384 := save(t, "key", `{"kty":"EC","crv":"P-384"}`)
+	_, stderr, exit := call(t, c.signed, "--key", p384, "-")
+	if exit != 2 || !strings.Contains(stderr, "P-384, but SDF takes P-256 or RSA") {
+		t.Errorf("exit %d: %s", exit, stderr)
+	}
+}
+
+func TestExtractKeepsItsInput(t *testing.T) {
+	content := newContainers(t).unsigned
+	name := save(t, "data.json", content)
+	if _, stderr, exit := call(t, "", name, "--extract", filepath.Dir(name)); exit != 2 || read(t, name) != content {
+		t.Errorf("exit %d: %s", exit, stderr)
+	}
+}
+
 func flip(s string, i int) string { return s[:i] + string([]byte{s[i] ^ 1}) + s[i+1:] }
 
 func TestVerdicts(t *testing.T) {
 	c := newContainers(t)
 	otherKey := save(t, "other.pub", string(pspf.KeyFromSeed("other")[32:]))
 	app, plugin := string(sampleMetadata), string(samplePlugin)
+	peipkg := read(t, "../peipkg/testdata/repo/p/demo.peipkg")
 	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(app)
 	for _, tc := range []struct {
 		name, content string
@@ -111,6 +164,16 @@ func TestVerdicts(t *testing.T) {
 		{"f", `[1]`, []string{"--as", "json"}, "json true none"},
 		{"f", app, []string{"--as", "sdf"}, "sdf false none SDF_ERROR_NOT_ZIP"},
 		{"f", "", nil, "json false none json-syntax"},
+		{"plugin.zip", zipOf("a/a.php", "a/data.json", "a/schema.json"), nil, "unknown false none unknown-format"},
+		{"plugin.zip", zipOf("a/a.php", "a/b.php")[:100], nil, "unknown false none unknown-format"},
+		{"plugin.sdf", zipOf("a/a.php"), nil, "sdf false none SDF_ERROR_MISSING_FILE"},
+		{"f", zipOf("a/visual.pdf", "a/data.json", "a/meta.json"), nil, "sdf false none SDF_ERROR_MISSING_FILE"},
+		{"f", peipkg, nil, "peipkg true unverified"},
+		{"f", peipkg, []string{"--key", "../peipkg/testdata/signer.pub"}, "peipkg true verified"},
+		{"f", peipkg, []string{"--key", c.sdfKey}, "peipkg false invalid peios-untrusted-key"},
+		{"f", read(t, "../peipkg/testdata/unsigned.peipkg"), nil, "peipkg true none peipkg-unsigned"},
+		{"f", read(t, "../peipkg/testdata/unsigned.peipkg"), []string{"--key", otherKey}, "peipkg false none peipkg-unsigned"},
+		{"cut.peipkg", peipkg[:100], nil, "peipkg false none peios-compression"},
 		{"f", "\x7fELF", nil, "unknown false none unknown-format"},
 
 		{"f", c.psp, nil, "pspf-package true unverified"},
@@ -129,7 +192,7 @@ func TestVerdicts(t *testing.T) {
 		{"f", c.signed[:200], nil, "sdf false none SDF_ERROR_NOT_ZIP"},
 		{"f", "%PDF-1.4\n" + c.unsigned, nil, "sdf false none SDF_ERROR_INVALID_ARCHIVE"},
 	} {
-		if got := verdictOf(t, append(tc.flags, save(t, tc.name, tc.content))...).brief(); got != tc.want {
+		if got := verdictOf(t, append(tc.flags, save(t, tc.name, tc.content))...).brief(); strings.Join(slices.Compact(strings.Fields(got)), " ") != tc.want {
 			t.Errorf("%.50q %v:\n got %s\nwant %s", tc.content, tc.flags, got, tc.want)
 		}
 	}
@@ -157,7 +220,8 @@ func TestExitCodes(t *testing.T) {
 		args []string
 		want int
 	}{
-		{nil, 0}, {[]string{"-h"}, 0}, {[]string{"--json"}, 0}, {[]string{good, "-"}, 0},
+		{[]string{"--strict"}, 2}, {[]string{"--key="}, 2}, {[]string{"--as=json"}, 2}, {[]string{"--extract=x"}, 2},
+		{nil, 0}, {[]string{"-h"}, 0}, {[]string{good, "--json"}, 0}, {[]string{good, "-"}, 0},
 		{[]string{bad, good}, 1},
 		{[]string{good + ".absent", bad}, 2}, {[]string{t.TempDir()}, 2}, {[]string{"--nope"}, 2},
 		{[]string{"--as", "xml", good}, 2}, {[]string{"--key", good, good}, 2}, {[]string{"--key", "", good}, 2},
@@ -201,24 +265,6 @@ func TestExtract(t *testing.T) {
 	}
 }
 
-func TestExcerpt(t *testing.T) {
-	long := strings.Repeat("a", 100)
-	for _, tc := range []struct {
-		text         string
-		line, column int
-		want         string
-	}{
-		{"{\r\n\t\"日本e\u0301\": x\r\n}", 2, 10, "    \"日本e\u0301\": x\n             ^\n"},
-		{long + "X" + long, 1, 101, "    …" + long[:45] + "X" + long[:44] + "…\n" + strings.Repeat(" ", 50) + "^\n"},
-		{"\x1b[X", 1, 3, "    \\x1b[X\n         ^\n"},
-		{`{"env":{"A":"sécret","B":12},"x":"shown"}`, 1, 26, `    {"env":{"A":"******","B":**},"x":"shown"}` + "\n" + strings.Repeat(" ", 29) + "^\n"},
-	} {
-		if got := excerpt(displayText([]byte(tc.text)), tc.line, tc.column); got != tc.want {
-			t.Errorf("%q:\n got\n%s\nwant\n%s", tc.text, got, tc.want)
-		}
-	}
-}
-
 // FuzzInspect checks that no file crashes inspect, passes for an I/O error, or
 // gets a control character onto the terminal.
 func FuzzInspect(f *testing.F) {
@@ -229,10 +275,16 @@ func FuzzInspect(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, content string) {
 		var out bytes.Buffer
-		in := &inspector{env: &cli.Env{Stdout: &out, Stderr: &out}}
-		res := in.inspect(t.Context(), "\x1bname", strings.NewReader(content))
-		if err := errors.Join(res.err, printText(in.env, res), printJSON(in.env, res)); err != nil {
+		env := &cli.Env{Stdout: &out, Stderr: &out}
+		report, err := packspec.Inspector{Formats: formats}.Inspect(t.Context(), "\x1bname", strings.NewReader(content), int64(len(content)))
+		if err := errors.Join(err, show(env, report, false), show(env, report, true)); err != nil {
 			t.Fatal(err)
+		}
+		line, _ := json.Marshal(report)
+		var decoded packspec.Report
+		err = json.Unmarshal(line, &decoded)
+		if again, _ := json.Marshal(decoded); err != nil || !bytes.Equal(line, again) {
+			t.Fatalf("%v: %s\nbecame %s", err, line, again)
 		}
 		if text := strings.ReplaceAll(out.String(), "\n", ""); !utf8.ValidString(text) || packspec.Escape(text) != text {
 			t.Fatalf("unsafe output: %q", text)

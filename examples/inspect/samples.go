@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/examples/internal/cli"
 	"github.com/packspec/packspec/pspf"
 	"github.com/packspec/packspec/sdf"
@@ -55,7 +56,11 @@ func sampleInvoice() sdf.Document {
 }
 
 // showSamples inspects one file of each format, and one that is broken on purpose.
-func (in *inspector) showSamples(ctx context.Context, show func(*cli.Env, *result) error, narrate bool) error {
+func showSamples(ctx context.Context, env *cli.Env, in packspec.Inspector, asJSON bool) error {
+	const notice = "No file was given, so these are built-in samples. Try: inspect FILE...\n"
+	if asJSON {
+		env.Logf(notice)
+	}
 	var psp, invoice bytes.Buffer
 	if err := errors.Join(samplePackage(ctx, &psp), sdf.Write(ctx, &invoice, sampleInvoice(), sdf.WriteOptions{Render: render.PDF})); err != nil {
 		return err
@@ -64,17 +69,17 @@ func (in *inspector) showSamples(ctx context.Context, show func(*cli.Env, *resul
 		intro, name string
 		data        []byte
 	}{
-		{"No file was given, so these are built-in samples. Try: inspect FILE...\n\n", "app.json", sampleMetadata},
+		{notice + "\n", "app.json", sampleMetadata},
 		{"\n", "hello.psp", psp.Bytes()},
 		{"\n", "invoice.sdf", invoice.Bytes()},
 		{"\n", "plugin.json", samplePlugin},
 		{"\nThis one is broken on purpose:\n\n", "broken.json", sampleBroken},
 	} {
-		if narrate {
-			_, _ = io.WriteString(in.env.Stdout, sample.intro) // show reports a failing output
+		if !asJSON {
+			_, _ = io.WriteString(env.Stdout, sample.intro) // show reports a failing output
 		}
-		res := in.inspect(ctx, sample.name, bytes.NewReader(sample.data))
-		if err := errors.Join(res.err, show(in.env, res)); err != nil {
+		report, err := in.Inspect(ctx, sample.name, bytes.NewReader(sample.data), int64(len(sample.data)))
+		if err := errors.Join(err, show(env, report, asJSON)); err != nil {
 			return err
 		}
 	}

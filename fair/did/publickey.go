@@ -17,6 +17,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/keyfile"
+	"github.com/packspec/packspec/internal/keyfile/stdkey"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -44,17 +45,13 @@ func parsePublicKey(data []byte) (PublicKey, error) {
 	if err != nil {
 		return PublicKey{}, err
 	}
-	if found.Algorithm == keyfile.Secp256k1 {
-		if point, err := secp256k1.ParsePubKey(found.Bytes); err == nil {
-			found.Bytes = point.SerializeCompressed()
-		}
-		return checkedKey(Secp256k1, found.Bytes)
+	if key := stdkey.P256(found.Bytes); key != nil && found.Algorithm == keyfile.P256 {
+		return NewPublicKey(key)
 	}
-	key, err := found.Public()
-	if err != nil {
-		return PublicKey{}, err
+	if point, err := secp256k1.ParsePubKey(found.Bytes); err == nil && found.Algorithm == keyfile.Secp256k1 {
+		found.Bytes = point.SerializeCompressed()
 	}
-	return NewPublicKey(key)
+	return checkedKey(typeOf(found), found.Bytes)
 }
 
 const keyMethod = "did:key:"
@@ -91,7 +88,7 @@ func checkedKey(t KeyType, raw []byte) (PublicKey, error) {
 		_, err := secp256k1.ParsePubKey(raw)
 		onCurve = err == nil
 	case P256:
-		onCurve = p256Key(raw) != nil
+		onCurve = stdkey.P256(raw) != nil
 	}
 	if len(raw) != size {
 		return PublicKey{}, fmt.Errorf("a public %v key has %d bytes, not %d", t, size, len(raw))
@@ -100,12 +97,6 @@ func checkedKey(t KeyType, raw []byte) (PublicKey, error) {
 		return PublicKey{}, fmt.Errorf("the key is not a point on the curve %v", t)
 	}
 	return PublicKey{t, string(raw)}, nil
-}
-
-func p256Key(compressed []byte) *ecdsa.PublicKey {
-	key, _ := keyfile.Key{Algorithm: keyfile.P256, Bytes: compressed}.Public()
-	point, _ := key.(*ecdsa.PublicKey)
-	return point
 }
 
 // NewPublicKey converts what a crypto.Signer's Public method returns: an
@@ -121,7 +112,7 @@ func NewPublicKey(key crypto.PublicKey) (PublicKey, error) {
 	case ed25519.PublicKey:
 		return checkedKey(Ed25519, key)
 	case *ecdsa.PublicKey:
-		if keyFiles.Check(key) != nil {
+		if stdkey.Check(keyFiles, key) != nil {
 			break
 		}
 		point, err := key.Bytes()
@@ -130,7 +121,7 @@ func NewPublicKey(key crypto.PublicKey) (PublicKey, error) {
 		}
 		return checkedKey(P256, append([]byte{2 | point[64]&1}, point[1:33]...))
 	}
-	return PublicKey{}, keyFiles.Check(key)
+	return PublicKey{}, stdkey.Check(keyFiles, key)
 }
 
 // Type returns the key's algorithm.
@@ -178,7 +169,7 @@ func (k PublicKey) Verify(message, sig []byte) bool {
 		return err == nil && k256.NewSignature(&r, &s).Verify(digest[:], key)
 	case P256:
 		r, s := new(big.Int).SetBytes(sig[:32]), new(big.Int).SetBytes(sig[32:])
-		return k.lowS(s).Cmp(s) == 0 && ecdsa.Verify(p256Key(k.Bytes()), digest[:], r, s)
+		return k.lowS(s).Cmp(s) == 0 && ecdsa.Verify(stdkey.P256(k.Bytes()), digest[:], r, s)
 	}
 	return false
 }

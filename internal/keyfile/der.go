@@ -50,11 +50,11 @@ func curveOf(id asn1.ObjectIdentifier) Algorithm {
 	case name == "1.3.132.0.10":
 		return Secp256k1
 	case name == "1.3.132.0.33":
-		return onCurve + "P-224"
+		return OnCurve + "P-224"
 	case name == "1.3.132.0.34":
-		return onCurve + "P-384"
+		return OnCurve + "P-384"
 	case name == "1.3.132.0.35":
-		return onCurve + "P-521"
+		return OnCurve + "P-521"
 	case strings.HasPrefix(name, "1.3.36.3.3.2.8.1.1."):
 		return "ECDSA on a Brainpool curve"
 	}
@@ -129,7 +129,7 @@ func (f *findings) readDER(der []byte) {
 	case decode(der, &pkcs1):
 		f.add(privateKey(RSA, der))
 	case decode(der, &numbers) && len(numbers) == 2:
-		f.add(Key{Algorithm: RSA, n: numbers[0], e: numbers[1]}, nil)
+		f.add(Key{Algorithm: RSA, N: numbers[0], E: numbers[1]}, nil)
 	case len(numbers) == 6:
 		f.add(Key{Algorithm: "DSA", Private: true}, nil)
 	case decode(der, &encrypted):
@@ -144,9 +144,9 @@ func (info publicKeyInfo) key() (Key, error) {
 	if k.Algorithm == RSA {
 		var numbers struct{ N, E *big.Int }
 		if !decode(k.Bytes, &numbers) {
-			return k, k.damaged()
+			return k, k.Damaged()
 		}
-		k.n, k.e = numbers.N, numbers.E
+		k.N, k.E = numbers.N, numbers.E
 	}
 	return k, nil
 }
@@ -157,22 +157,22 @@ func privateKey(a Algorithm, der []byte) (Key, error) {
 	switch a {
 	case Ed25519:
 		if !decode(der, &k.Bytes) {
-			return k, k.damaged()
+			return k, k.Damaged()
 		}
 	case P256, Secp256k1:
 		var ec ecPrivateKey
 		if !decode(der, &ec) {
-			return k, k.damaged()
+			return k, k.Damaged()
 		}
 		k.Bytes = padded(ec.Scalar)
 	case RSA:
 		var r rsaPrivateKey
 		if !decode(der, &r) {
-			return k, k.damaged()
+			return k, k.Damaged()
 		}
-		k.n, k.e, k.d, k.primes = r.N, r.E, r.D, []*big.Int{r.P, r.Q}
+		k.N, k.E, k.D, k.Primes = r.N, r.E, r.D, []*big.Int{r.P, r.Q}
 		for _, other := range r.Others {
-			k.primes = append(k.primes, other.Prime)
+			k.Primes = append(k.Primes, other.Prime)
 		}
 	}
 	return k, nil

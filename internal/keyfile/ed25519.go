@@ -9,8 +9,8 @@ import (
 	"golang.org/x/crypto/ed25519"
 )
 
-// Ed25519Public is like [Use.Public] for a format that takes only Ed25519. It
-// also reads the raw 32 bytes: bare, or in hex or base64.
+// Ed25519Public reads the key of a format that takes only Ed25519. Beyond what
+// [Use.Find] does, it reads the raw 32 bytes: bare, or in hex or base64.
 func (u Use) Ed25519Public(data []byte) (ed25519.PublicKey, error) {
 	key := raw(data)
 	if len(key) != ed25519.PublicKeySize {
@@ -29,9 +29,7 @@ func (u Use) Ed25519Public(data []byte) (ed25519.PublicKey, error) {
 	return key, nil
 }
 
-// Ed25519Private is like [Use.Private] for a format that takes only Ed25519. It
-// also reads a raw seed, with or without its public key after it: bare, or in
-// hex or base64.
+// Ed25519Private is like [Use.Ed25519Public]. A raw seed may have its public key after it.
 func (u Use) Ed25519Private(data []byte) (ed25519.PrivateKey, error) {
 	body := raw(data)
 	if len(body) == ed25519.SeedSize || isPair(body) {
@@ -44,7 +42,7 @@ func (u Use) Ed25519Private(data []byte) (ed25519.PrivateKey, error) {
 	case err != nil:
 		return nil, err
 	case len(k.Bytes) != ed25519.SeedSize && !isPair(k.Bytes):
-		return nil, k.damaged()
+		return nil, k.Damaged()
 	}
 	return ed25519.NewKeyFromSeed(k.Bytes[:ed25519.SeedSize]), nil
 }

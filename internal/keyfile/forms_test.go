@@ -25,6 +25,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/keyfile"
+	"github.com/packspec/packspec/internal/keyfile/stdkey"
 )
 
 var (
@@ -42,6 +43,20 @@ func must[T any](v T, err error) T {
 		panic(err)
 	}
 	return v
+}
+
+func readPublic(data []byte) (crypto.PublicKey, error) {
+	if k, err := anyKey.Find(data, false); err == nil && k.Algorithm != keyfile.Ed25519 {
+		return stdkey.Public(k)
+	}
+	return edOnly.Ed25519Public(data)
+}
+
+func readPrivate(data []byte) (crypto.Signer, error) {
+	if k, err := anyKey.Find(data, true); err == nil && k.Algorithm != keyfile.Ed25519 {
+		return stdkey.Signer(k)
+	}
+	return edOnly.Ed25519Private(data)
 }
 
 func newP256() *ecdsa.PrivateKey { return must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader)) }
@@ -108,12 +123,12 @@ func TestEveryFormOfEveryAlgorithm(t *testing.T) {
 		same := key.Public().(interface{ Equal(crypto.PublicKey) bool }).Equal
 		public, secret := forms(key)
 		for _, form := range public {
-			if got, err := anyKey.Public([]byte(form)); !same(got) {
+			if got, err := readPublic([]byte(form)); !same(got) {
 				t.Errorf("public %s: %v", form, err)
 			}
 		}
 		for _, form := range secret {
-			if got, err := anyKey.Private([]byte(form)); err != nil || privatePEM(got) == "" || !same(got.Public()) {
+			if got, err := readPrivate([]byte(form)); err != nil || privatePEM(got) == "" || !same(got.Public()) {
 				t.Errorf("private %s: %v", form, err)
 			}
 		}
@@ -125,7 +140,7 @@ func TestEachFormatFindsItsOwnKey(t *testing.T) {
 	if got, err := edOnly.Ed25519Public(both); !public.Equal(got) {
 		t.Error(err)
 	}
-	if got, err := notEd.Public(both); !signers()[1].Public().(*ecdsa.PublicKey).Equal(got) {
+	if got, err := notEd.Find(both, false); got.Algorithm != keyfile.P256 {
 		t.Error(err)
 	}
 }
@@ -157,7 +172,7 @@ func TestRefusalsNameTheAlgorithm(t *testing.T) {
 		`{"name":"a"}`:                                                                                 "not a JWK",
 		strings.Repeat(" ", keyfile.MaxSize+1):                                                         "at most",
 	} {
-		if _, err := notEd.Private([]byte(form)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := notEd.Find([]byte(form), true); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.200s: got %v, want %q", form, err, want)
 		}
 	}
@@ -165,7 +180,7 @@ func TestRefusalsNameTheAlgorithm(t *testing.T) {
 
 func TestMissingKeys(t *testing.T) {
 	for _, key := range []crypto.PublicKey{nil, ed25519.PublicKey(nil), (*ecdsa.PublicKey)(nil), (*rsa.PublicKey)(nil)} {
-		if err := anyKey.Check(key); !errors.Is(err, packspec.ErrNoKey) {
+		if err := stdkey.Check(anyKey, key); !errors.Is(err, packspec.ErrNoKey) {
 			t.Errorf("%#v: got %v", key, err)
 		}
 	}
@@ -183,14 +198,11 @@ func FuzzKeyFile(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, file := range [][]byte{data, []byte(armour("OPENSSH PRIVATE KEY", data))} {
-			if key, err := anyKey.Public(file); err == nil && anyKey.Check(key) != nil {
+			if key, err := readPublic(file); err == nil && stdkey.Check(anyKey, key) != nil {
 				t.Error("an unusable public key was returned")
 			}
-			if key, err := anyKey.Private(file); err == nil && anyKey.Check(key.Public()) != nil {
+			if key, err := readPrivate(file); err == nil && stdkey.Check(anyKey, key.Public()) != nil {
 				t.Error("an unusable private key was returned")
-			}
-			if key, err := edOnly.Ed25519Private(file); err == nil && len(key) != ed25519.PrivateKeySize {
-				t.Error("a short key was returned")
 			}
 		}
 	})

@@ -61,15 +61,15 @@ func (j jwk) key() (Key, error) {
 		if k.Private && (j.P == nil || j.Q == nil) {
 			return k, errors.New(`the JWK lacks the primes "p" and "q"; export the key in PEM`)
 		}
-		k.Algorithm, k.n, k.e, k.d = RSA, number(j.N), number(j.E), number(j.D)
-		k.primes = []*big.Int{number(j.P), number(j.Q)}
+		k.Algorithm, k.N, k.E, k.D = RSA, number(j.N), number(j.E), number(j.D)
+		k.Primes = []*big.Int{number(j.P), number(j.Q)}
 	case "OKP Ed25519", "OKP Ed448", "OKP X25519", "OKP X448":
 		k.Algorithm, k.Bytes = Algorithm(j.Curve), j.X
 		if k.Private {
 			k.Bytes = j.D
 		}
 	case "EC P-256", "EC secp256k1", "EC P-384", "EC P-521":
-		k.Algorithm, k.Bytes = onCurve+Algorithm(j.Curve), slices.Concat([]byte{4}, padded(j.X), padded(j.Y))
+		k.Algorithm, k.Bytes = OnCurve+Algorithm(j.Curve), slices.Concat([]byte{4}, padded(j.X), padded(j.Y))
 		if k.Private {
 			k.Bytes = padded(j.D)
 		}

@@ -1,15 +1,11 @@
 package keyfile
 
 import (
-	"bytes"
 	"crypto"
-	"crypto/ecdh"
-	"crypto/ecdsa"
-	"crypto/elliptic"
-	"crypto/rsa"
 	"errors"
 	"fmt"
 	"math/big"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -24,16 +20,14 @@ type Algorithm string
 // The algorithms that some format takes.
 const (
 	Ed25519   Algorithm = "Ed25519"
-	P256      Algorithm = onCurve + "P-256"
-	Secp256k1 Algorithm = onCurve + "secp256k1"
+	P256      Algorithm = OnCurve + "P-256"
+	Secp256k1 Algorithm = OnCurve + "secp256k1"
 	RSA       Algorithm = "RSA"
 
-	onCurve           = "ECDSA on the curve "
+	// OnCurve, with the name of a curve after it, is an Algorithm.
+	OnCurve           = "ECDSA on the curve "
 	unknown Algorithm = "an unknown algorithm"
 )
-
-// maxRSABits bounds the work of checking a private key.
-const maxRSABits = 16384
 
 // A Key is a key as a file states it. Its numbers have not been checked.
 type Key struct {
@@ -42,126 +36,69 @@ type Key struct {
 	Bytes     []byte // the point, the scalar or the seed
 
 	// The numbers of an RSA key.
-	n, e, d *big.Int
-	primes  []*big.Int
+	N, E, D *big.Int
+	Primes  []*big.Int
 }
 
-// Public returns a public key as a type of the standard library.
-func (k Key) Public() (crypto.PublicKey, error) {
-	switch k.Algorithm {
-	case Ed25519:
-		if len(k.Bytes) != ed25519.PublicKeySize {
-			return nil, wrongLength(k.Bytes)
-		}
-		return ed25519.PublicKey(k.Bytes), nil
-	case P256:
-		point := k.Bytes
-		if x, y := elliptic.UnmarshalCompressed(elliptic.P256(), point); x != nil {
-			point = slices.Concat([]byte{4}, x.FillBytes(make([]byte, 32)), y.FillBytes(make([]byte, 32)))
-		}
-		key, err := ecdsa.ParseUncompressedPublicKey(elliptic.P256(), point)
-		if err != nil {
-			return nil, errors.New("the key is not a point on the curve P-256")
-		}
-		return key, nil
-	}
-	if k.Algorithm != RSA || k.n.Sign() <= 0 || k.e.Sign() <= 0 || k.e.BitLen() > 31 {
-		return nil, k.damaged()
-	}
-	return &rsa.PublicKey{N: k.n, E: int(k.e.Int64())}, nil
-}
+// Damaged returns the error for a key whose numbers do not fit its algorithm.
+func (k Key) Damaged() error { return fmt.Errorf("the key for %s is damaged", k.Algorithm) }
 
-func (k Key) signer() (crypto.Signer, error) {
-	switch k.Algorithm {
-	case Ed25519:
-		if len(k.Bytes) == ed25519.SeedSize {
-			return ed25519.NewKeyFromSeed(k.Bytes), nil
-		}
-		if isPair(k.Bytes) {
-			return ed25519.PrivateKey(bytes.Clone(k.Bytes)), nil
-		}
-	case P256:
-		if key, err := ecdsa.ParseRawPrivateKey(elliptic.P256(), k.Bytes); err == nil {
-			return key, nil
-		}
-	case RSA:
-		return k.rsaSigner()
-	}
-	return nil, k.damaged()
-}
-
-func (k Key) rsaSigner() (crypto.Signer, error) {
-	public, err := k.Public()
-	if err != nil {
-		return nil, err
-	}
-	if bits := k.n.BitLen(); bits > maxRSABits {
-		return nil, fmt.Errorf("the RSA key has %d bits; it may have at most %d", bits, maxRSABits)
-	}
-	for _, n := range append([]*big.Int{k.d}, k.primes...) {
-		if n.Sign() <= 0 || n.Cmp(k.n) >= 0 {
-			return nil, k.damaged()
-		}
-	}
-	key := &rsa.PrivateKey{PublicKey: *public.(*rsa.PublicKey), D: k.d, Primes: k.primes}
-	if key.Precompute(); key.Validate() != nil {
-		return nil, k.damaged()
-	}
-	return key, nil
-}
-
-func (k Key) damaged() error { return fmt.Errorf("the key for %s is damaged", k.Algorithm) }
-
-// Check reports whether key is a whole public key that the format takes. One
-// that is nil or empty, as a failed look-up gives, is [packspec.ErrNoKey].
+// Check reports whether key is a whole Ed25519 public key, and the format takes
+// that. One that is nil or empty, as a failed look-up gives, is [packspec.ErrNoKey].
 func (u Use) Check(key crypto.PublicKey) error {
-	a := unknown
 	switch k := key.(type) {
 	case nil:
 		return packspec.ErrNoKey
 	case ed25519.PublicKey:
 		if len(k) == 0 {
 			return packspec.ErrNoKey
-		}
-		if len(k) != ed25519.PublicKeySize {
+		} else if len(k) != ed25519.PublicKeySize {
 			return wrongLength(k)
 		}
-		a = Ed25519
-	case *ecdsa.PublicKey:
-		if k == nil || k.Curve == nil {
-			return fmt.Errorf("%w; %s", packspec.ErrNoKey, u.takes())
-		}
-		a = onCurve + Algorithm(k.Params().Name)
-	case *rsa.PublicKey:
-		if k == nil || k.N == nil {
-			return packspec.ErrNoKey
-		}
-		a = RSA
-	case *ecdh.PublicKey:
-		a = "key exchange"
+		return u.Refuse(Ed25519)
 	case crypto.Signer:
 		return errors.New("the key is a private key; pass the result of its Public method")
 	case []byte, string:
 		return errors.New("the key has not been read; pass the result of ParsePublicKey")
 	}
-	if !slices.Contains(u.Takes, a) {
-		return u.refuse(a)
+	if v := reflect.ValueOf(key); v.Kind() == reflect.Pointer && v.IsNil() {
+		return packspec.ErrNoKey
 	}
-	return nil
+	return u.Refuse(otherAlgorithm(key))
 }
 
-func (u Use) takes() string {
+// IsOther reports whether key is an ECDSA, RSA or ECDH public key.
+func IsOther(key crypto.PublicKey) bool { return otherAlgorithm(key) != unknown }
+
+// otherAlgorithm goes by the name of a key's type, since to import its package
+// would add 300 kB to every launcher.
+func otherAlgorithm(key crypto.PublicKey) Algorithm {
+	if v := reflect.ValueOf(key); v.Kind() == reflect.Pointer && !v.IsNil() {
+		switch v.Type().String() {
+		case "*ecdsa.PublicKey":
+			return "ECDSA"
+		case "*rsa.PublicKey":
+			return RSA
+		case "*ecdh.PublicKey":
+			return "key exchange"
+		}
+	}
+	return unknown
+}
+
+// Refuse returns nil if the format takes the algorithm, and otherwise says why not.
+func (u Use) Refuse(a Algorithm) error {
+	if slices.Contains(u.Takes, a) {
+		return nil
+	}
 	names := make([]string, len(u.Takes))
-	for i, a := range u.Takes {
-		names[i] = strings.TrimPrefix(string(a), onCurve)
+	for i, taken := range u.Takes {
+		names[i] = strings.TrimPrefix(string(taken), OnCurve)
 	}
-	return u.Format + " takes " + strings.Join(names, " or ")
-}
-
-func (u Use) refuse(a Algorithm) error {
 	cure := "-algorithm ed25519"
 	if u.Takes[0] == P256 {
 		cure = "-algorithm EC -pkeyopt ec_paramgen_curve:P-256"
 	}
-	return fmt.Errorf("the key is for %s, but %s; openssl genpkey %s makes such a key", a, u.takes(), cure)
+	const format = "the key is for %s, but %s takes %s; openssl genpkey %s makes such a key"
+	return fmt.Errorf(format, a, u.Format, strings.Join(names, " or "), cure)
 }

@@ -4,13 +4,13 @@
 //
 // It takes these containers apart itself, and leaves the arithmetic to the
 // standard library. That lets it name an algorithm that no format takes, and
-// keeps crypto/x509, and with it the network, out of a launcher.
+// keeps crypto/x509, and with it the network, out of a launcher. For the same
+// reason ECDSA and RSA keys are made in package stdkey.
 package keyfile
 
 import (
 	"bytes"
 	"cmp"
-	"crypto"
 	"encoding/base64"
 	"encoding/hex"
 	"errors"
@@ -36,24 +36,6 @@ type Use struct {
 	Takes  []Algorithm
 }
 
-// Public reads a public key that the format takes.
-func (u Use) Public(data []byte) (crypto.PublicKey, error) {
-	k, err := u.Find(data, false)
-	if err != nil {
-		return nil, err
-	}
-	return k.Public()
-}
-
-// Private reads a private key that the format takes.
-func (u Use) Private(data []byte) (crypto.Signer, error) {
-	k, err := u.Find(data, true)
-	if err != nil {
-		return nil, err
-	}
-	return k.signer()
-}
-
 // Find returns the first private, or public, key in a file that the format
 // takes. A key of its own comes before one in a certificate.
 func (u Use) Find(data []byte, private bool) (Key, error) {
@@ -72,7 +54,7 @@ func (u Use) Find(data []byte, private bool) (Key, error) {
 		case slices.Contains(u.Takes, k.Algorithm):
 			return k, nil
 		case otherAlgorithm == nil:
-			otherAlgorithm = u.refuse(k.Algorithm)
+			otherAlgorithm = u.Refuse(k.Algorithm)
 		}
 	}
 	if err := cmp.Or(otherAlgorithm, f.err, otherHalf); err != nil {

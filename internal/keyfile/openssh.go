@@ -44,16 +44,16 @@ func (w *wire) key(private bool) (Key, error) {
 		}
 	case "ecdsa-sha2-nistp256", "ecdsa-sha2-nistp384", "ecdsa-sha2-nistp521":
 		w.field() // the curve again
-		k.Algorithm, k.Bytes = onCurve+"P-"+Algorithm(name[len(name)-3:]), w.field()
+		k.Algorithm, k.Bytes = OnCurve+"P-"+Algorithm(name[len(name)-3:]), w.field()
 		if private {
 			k.Bytes = padded(w.field())
 		}
 	case "ssh-rsa":
-		k.Algorithm, k.e, k.n = RSA, w.number(), w.number()
+		k.Algorithm, k.E, k.N = RSA, w.number(), w.number()
 		if private {
-			k.n, k.e, k.d = k.e, k.n, w.number()
+			k.N, k.E, k.D = k.E, k.N, w.number()
 			w.field() // the inverse of q
-			k.primes = []*big.Int{w.number(), w.number()}
+			k.Primes = []*big.Int{w.number(), w.number()}
 		}
 	case "ssh-dss":
 		k.Algorithm = "DSA"

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/prose"
 )
 
 // A List gathers problems. Errors and warnings are capped apart, so that a
@@ -102,18 +102,8 @@ func Sort(ps packspec.Problems) {
 	})
 }
 
-// Clip cuts s to a length that suits a message. The result shares no memory
-// with a long s.
-func Clip(s string) string {
-	n := 120
-	for i := range s {
-		if n == 0 {
-			return strings.Clone(s[:i]) + "…"
-		}
-		n--
-	}
-	return s
-}
+// Clip cuts s to a length that suits a message.
+func Clip(s string) string { return prose.Cut(s, 120) }
 
 // Quote cuts text from a file short and quotes it for a message.
 func Quote(s string) string { return strconv.Quote(Clip(s)) }

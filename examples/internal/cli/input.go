@@ -40,6 +40,7 @@ func (l lazyReader) Read(p []byte) (int, error) {
 // An Input is a file that can be read at any offset.
 type Input struct {
 	*io.SectionReader
+	File  *os.File
 	close func() error
 }
 
@@ -58,7 +59,7 @@ func (e *Env) Open(name string) (*Input, error) {
 	}
 	info, err := f.Stat()
 	if err == nil && info.Mode().IsRegular() {
-		return &Input{io.NewSectionReader(f, 0, info.Size()), f.Close}, nil
+		return &Input{io.NewSectionReader(f, 0, info.Size()), f, f.Close}, nil
 	}
 	defer f.Close()
 	switch {
@@ -86,7 +87,7 @@ func spool(name string, r io.Reader) (*Input, error) {
 	if err != nil {
 		return nil, errors.Join(err, remove())
 	}
-	return &Input{io.NewSectionReader(f, 0, size), remove}, nil
+	return &Input{io.NewSectionReader(f, 0, size), f, remove}, nil
 }
 
 // ReadFile reads a file of at most limit bytes.
@@ -126,9 +127,12 @@ func ReadJSON(name string, limit int64) ([]byte, error) {
 	return text, InFile(name, err)
 }
 
+// MaxKeySize is the size of the largest key file.
+const MaxKeySize = 64 << 10
+
 // ReadKey reads a key file with a format's own parser.
 func ReadKey[K any](name string, parse func([]byte) (K, error)) (key K, err error) {
-	data, err := ReadFile(name, 64<<10)
+	data, err := ReadFile(name, MaxKeySize)
 	if err != nil {
 		return key, err
 	}

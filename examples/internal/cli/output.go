@@ -10,8 +10,6 @@ import (
 	"reflect"
 	"strings"
 	"time"
-	"unicode/utf16"
-	"unicode/utf8"
 
 	"github.com/packspec/packspec"
 )
@@ -40,21 +38,10 @@ func (e escaped) Format(f fmt.State, verb rune) {
 	fmt.Fprint(f, packspec.Escape(fmt.Sprintf(fmt.FormatString(f, verb), e.arg)))
 }
 
-// Line formats a problem as file:line:column: error CODE: message.
-func Line(file string, p packspec.Problem) string {
-	switch {
-	case file == "":
-		return p.Error()
-	case p.Entry == "" && p.Line == 0:
-		return packspec.Escape(file) + ": " + p.Error()
-	}
-	return packspec.Escape(file) + ":" + p.Error()
-}
-
 // Warn prints problems on standard error.
 func (e *Env) Warn(file string, problems packspec.Problems) {
 	for _, p := range problems {
-		fmt.Fprintln(e.Stderr, Paint(e.Stderr, Line(file, p)))
+		fmt.Fprintln(e.Stderr, Paint(e.Stderr, p.In(file)))
 	}
 }
 
@@ -116,26 +103,15 @@ func IsTerminal(w io.Writer) bool {
 }
 
 // WriteData writes a program's result to standard output: exactly, unless that
-// is a terminal, for which it is taken to be JSON and made safe by [EscapeJSON].
+// is a terminal, for which each line is escaped.
 func (e *Env) WriteData(data []byte) error {
 	if IsTerminal(e.Stdout) {
-		data = append(EscapeJSON(bytes.TrimSpace(data)), '\n')
+		var safe []byte
+		for line := range bytes.SplitSeq(bytes.TrimSpace(data), []byte("\n")) {
+			safe = fmt.Appendln(safe, packspec.Escape(string(line)))
+		}
+		data = safe
 	}
 	_, err := e.Stdout.Write(data)
 	return err
-}
-
-// EscapeJSON respells, as \u escapes, the characters that JSON allows in a
-// string but a terminal acts on.
-func EscapeJSON(text []byte) (safe []byte) {
-	for _, r := range string(text) {
-		if r < 0x7F || packspec.Escape(string(r)) == string(r) {
-			safe = utf8.AppendRune(safe, r)
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			safe = fmt.Appendf(safe, `\u%04x`, unit)
-		}
-	}
-	return safe
 }

@@ -1,0 +1,1 @@
+{"schema_version":1,"algorithm":"ed25519","key_fingerprint":"34750f98bd59fcfc946da45aaabe933be154a4b5094e1c4abf42866505f3c97e","signature":"W+x+13wbvKXzZ93QDA9ALcA7tMZbjhbenWqJqApzGZ+bckNttHZcZ07GMC//gV7LUFLJ+KpMV+Nue4MqsULXBA"}

@@ -1,0 +1,1 @@
+{"schema_version":1,"algorithm":"ed25519","key_fingerprint":"34750f98bd59fcfc946da45aaabe933be154a4b5094e1c4abf42866505f3c97e","signature":"Y/Y50vHWYUxyyNpQE24UkjaGG6vJP1tURRE/TZImoB8H6iQdtrPmYOsnYTXJogHlPAS7ETCxUxZx/b5awzf9BQ"}

@@ -1,0 +1,1 @@
+{"schema_version":1,"algorithm":"ed25519","key_fingerprint":"34750f98bd59fcfc946da45aaabe933be154a4b5094e1c4abf42866505f3c97e","signature":"8nU0Cthdwd8pRINksxG5F6r/R08r2j2nI9KhAQqTHdLLgZ1y2gG96A8GQgmRqx37jK95sYyEIWuP3eqSC2FADw"}
