@@ -77,6 +77,7 @@ func TestUnusableFonts(t *testing.T) {
 		"not a TrueType": []byte("hello"), ".woff": []byte("wOF2"), "collection of 0": []byte("ttcf\x00\x01\x00\x00\x00\x00\x00\x00"),
 		"cut short": goregular.TTF[:5000], "licence": editTable("OS/2", 8, 0, 2), "widths": editTable("hhea", 34, 0xFF, 0xFF),
 		"character map": editTable("cmap", 2, 0, 0), "damaged": editTable("loca", 2, 0xFF, 0xFF),
+		"made of itself": editTable("glyf", 0, []byte("\xFF\xFF........\x00\x00\x00\x00")...),
 	} {
 		_, parseErr := render.ParseFont("x.ttf", file)
 		_, regularErr := render.Options{Font: file}.PDF(t.Context(), meta, []byte("{}"), nil)

@@ -233,6 +233,9 @@ func load(source string, content func() ([]byte, error), index int) (parsed *got
 		return nil, err
 	}
 	ld := loaders[index]
+	if !componentsAreFew(ld) {
+		return nil, damaged("a glyph is made of itself, or of too many others")
+	}
 	if parsed, err = gotext.NewFont(ld); err != nil {
 		return nil, damaged(err)
 	}

@@ -63,6 +63,37 @@ func (s *Setter) resolveLevels(text []rune, chars []char) (rtl bool) {
 	if rtl = startsRTL(text) || s.RTL && slices.ContainsFunc(text, rtlLetter); rtl {
 		direction = bidi.RightToLeft
 	}
+	for len(text) > 0 {
+		n := stretch(text)
+		s.resolveStretch(text[:n], chars[:n], direction)
+		text, chars = text[n:], chars[n:]
+	}
+	return rtl
+}
+
+// stretch returns how much of a paragraph to resolve at once, as the time that
+// takes can grow with the square of the length. It ends before a space that is
+// outside all isolates, if there is one.
+func stretch(text []rune) int {
+	const most = 2000
+	if len(text) <= most {
+		return len(text)
+	}
+	end, depth := most, 0
+	for i, r := range text[:most] {
+		switch {
+		case '\u2066' <= r && r <= '\u2068':
+			depth++
+		case r == '\u2069':
+			depth = max(0, depth-1)
+		case r == ' ' && depth == 0 && i > most/2:
+			end = i
+		}
+	}
+	return end
+}
+
+func (s *Setter) resolveStretch(text []rune, chars []char, direction bidi.Direction) {
 	runs := s.bidi.Segment(text, direction)
 	// go-text joins neighbouring runs of one direction and tells only the level
 	// of the first, which would carry "pcs" along with the number in
@@ -71,7 +102,7 @@ func (s *Setter) resolveLevels(text []rune, chars []char) (rtl bool) {
 		for i := range chars {
 			chars[i].level = int8(levels.Index(i).Int())
 		}
-		return rtl
+		return
 	}
 	for i := range runs.NumRuns() {
 		run := runs.Run(i)
@@ -79,7 +110,6 @@ func (s *Setter) resolveLevels(text []rune, chars []char) (rtl bool) {
 			chars[j].level = int8(run.Level)
 		}
 	}
-	return rtl
 }
 
 // reorder returns a line's pieces from left to right (UAX #9, rule L2).
