@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -106,9 +107,6 @@ func TestKeyAndOutputStayOut(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	project(t)
-	if err := os.Symlink(filepath.Join("..", "key.pem"), filepath.Join("app", "link")); err != nil {
-		t.Skip(err)
-	}
 	for _, c := range []struct {
 		args string
 		code int
@@ -123,24 +121,41 @@ func TestRefusals(t *testing.T) {
 		{"--launcher missing app", 2, "missing"},
 		{"launcher", 2, "not a directory"},
 		{"--out launcher app", 2, "overwrite"},
-		{"--out app/run.sh --follow-links app", 2, "overwrite"},
+		{"--out app/run.sh app", 2, "overwrite"},
 		{"--key= app", 2, "--key is empty"},
 		{"--entry-point run.sh app", 2, "not both"},
-		{"--command= --entry-point nothing --exclude link app", 1, `"nothing" is not in the package`},
+		{"--command= --entry-point nothing app", 1, `"nothing" is not in the package`},
 		{"--arg x app", 2, "go with an entry point"},
 		{"--platform linux app", 2, "OS/ARCH"},
 		{"--level 0 app", 2, "--level starts at 1"},
 		{"--level 10 app", 2, "levels 1 to 9"},
 		{"--exclude [ app", 2, "syntax error"},
 		{"missing.tar", 2, "missing.tar"},
-		{"app", 1, "ERROR_PATH_TRAVERSAL"},
-		{"--operations gzip app", 1, "not a regular file"},
 	} {
 		if code, stderr := runPack(t, strings.Fields(c.args)...); code != c.code || !strings.Contains(stderr, c.text) {
 			t.Errorf("%s: exit %d: %s", c.args, code, stderr)
 		}
 		if left, _ := os.ReadDir("."); len(left) != 3 {
 			t.Errorf("%s left %v", c.args, left)
+		}
+	}
+}
+
+func TestLinkThatLeadsOut(t *testing.T) {
+	project(t)
+	link := filepath.Join("app", "link")
+	if runtime.GOOS == "windows" || os.Symlink(filepath.Join("..", "launcher"), link) != nil {
+		t.Skip("needs Unix links")
+	}
+	for _, operations := range []string{"tar.gz", "gzip"} {
+		if code, stderr := runPack(t, "--operations", operations, "app"); code != 1 || !strings.Contains(stderr, "--follow-links") {
+			t.Errorf("%s: exit %d: %s", operations, code, stderr)
+		}
+		if code, stderr := runPack(t, "--operations", operations, "--follow-links", "--exclude", "*.txt", "app"); code != 0 {
+			t.Fatalf("%s: exit %d: %s", operations, code, stderr)
+		}
+		if _, files := unpack(t); !slices.Equal(files, []string{"link", "run.sh"}) {
+			t.Errorf("%s: packed %q", operations, files)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -94,7 +95,7 @@ func (t *tree) ReadDir(dir string) (kept []fs.DirEntry, err error) {
 		if t.excludes(name, e.IsDir()) || t.isTemporary(dir, e) {
 			continue
 		}
-		info, err := e.Info()
+		info, err := t.identify(name, e)
 		if err != nil {
 			return nil, err
 		}
@@ -114,6 +115,15 @@ func (t *tree) ReadDir(dir string) (kept []fs.DirEntry, err error) {
 		}
 	}
 	return kept, nil
+}
+
+// identify describes an entry so that [os.SameFile] can tell it from others. A
+// listing on Windows need not give the identity that the file itself has.
+func (t *tree) identify(name string, e fs.DirEntry) (fs.FileInfo, error) {
+	if runtime.GOOS == "windows" {
+		return t.Lstat(name)
+	}
+	return e.Info()
 }
 
 func (t *tree) excludes(name string, isDir bool) (excluded bool) {
