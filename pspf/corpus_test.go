@@ -14,6 +14,7 @@ import (
 	"path"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -98,7 +99,7 @@ func TestCorpusPackages(t *testing.T) {
 	}
 	for name, want := range e.Packages {
 		t.Run(name, func(t *testing.T) {
-			parent := unixDir(t)
+			parent := t.TempDir()
 			dir, stage := filepath.Join(parent, "out"), "verify"
 			var v *pspf.Verification
 			r, err := pspf.OpenReader(corpus.Path(t, "pspf/"+name))
@@ -159,7 +160,15 @@ func checkCorpusPackage(t *testing.T, r *pspf.Reader, dir string, want expectedP
 			}
 		}
 	}
-	if !maps.Equal(got, files) {
+	same := func(got, want string) bool {
+		if runtime.GOOS != "windows" {
+			return got == want
+		}
+		// There are no such modes, and a link may be a copy.
+		g, w := strings.Fields(got), strings.Fields(want)
+		return w[0] == "symlink" || g[0] == w[0] && slices.Equal(g[2:], w[2:])
+	}
+	if !maps.EqualFunc(got, files, same) {
 		t.Errorf("extracted %v, want %v", got, files)
 	}
 

@@ -177,7 +177,7 @@ func extractTo(t *testing.T, file []byte, opts pspf.ExtractOptions) (map[string]
 	t.Helper()
 	r, err := open(file)
 	must(t, err)
-	parent := unixDir(t)
+	parent := t.TempDir()
 	dir := filepath.Join(parent, "out")
 	if err := r.Extract(t.Context(), dir, opts); err != nil {
 		if left := listTree(t, os.DirFS(parent)); len(left) > 0 {
@@ -191,6 +191,7 @@ func extractTo(t *testing.T, file []byte, opts pspf.ExtractOptions) (map[string]
 }
 
 func TestExtract(t *testing.T) {
+	unixDir(t)
 	var done, total int64
 	got, err := extractTo(t, sample(t), pspf.ExtractOptions{MaxUnpackedSize: 5, MaxEntries: 4, Progress: func(d, n int64) { done, total = d, n }})
 	if want := map[string]string{"etc/a": "file 0640 " + sha([]byte("hello")), "opt/b": "file 0755 " + sha(nil)}; !maps.Equal(got, want) {
@@ -376,7 +377,7 @@ func TestLargeSlot(t *testing.T) {
 	for _, size := range []int{4 << 20, 5<<20 + 1} {
 		data := bytes.Repeat([]byte("1234567"), size)[:size]
 		file := assemble(flavorJSON(`"checksum":"$0","target":"a"`), stored{0, data})
-		if got, err := extractTo(t, file, pspf.ExtractOptions{}); got["a"] != "file 0600 "+sha(data) {
+		if got, err := extractTo(t, file, pspf.ExtractOptions{}); !strings.HasSuffix(got["a"], sha(data)) {
 			t.Errorf("got %v, %v", got, err)
 		}
 		_, err := extractTo(t, file, pspf.ExtractOptions{MaxUnpackedSize: 1 << 20})

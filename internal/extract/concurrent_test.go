@@ -304,7 +304,7 @@ func TestKilledAtAnyMoment(t *testing.T) {
 
 // What only looks like a leftover is the user's.
 func TestSweepSparesOthers(t *testing.T) {
-	parent := tempDir(t)
+	parent := unixDir(t)
 	mustUntar(t, parent, ".tmp-123/ 755", ".tmp-123/new 644 x", "mine/ 755", "mine/new 644 x")
 	must(t, os.Symlink("mine", filepath.Join(parent, ".tmp-extract-stage-link")))
 	before := list(t, parent)

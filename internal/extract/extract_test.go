@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strings"
@@ -87,9 +88,17 @@ func list(t testing.TB, dir string) []string {
 	return lines
 }
 
+var modeField = regexp.MustCompile(` [0-7]{3}\b`)
+
 func wantTree(t *testing.T, dir string, want ...string) {
 	t.Helper()
-	if got := list(t, dir); !slices.Equal(got, want) {
+	same := func(a, b string) bool {
+		if runtime.GOOS == "windows" { // which has no such modes
+			a, b = modeField.ReplaceAllString(a, ""), modeField.ReplaceAllString(b, "")
+		}
+		return a == b
+	}
+	if got := list(t, dir); !slices.EqualFunc(got, want, same) {
 		t.Errorf("tree is\n%q, want\n%q", got, want)
 	}
 }
@@ -114,8 +123,8 @@ func mustUntar(t *testing.T, dir string, entries ...string) {
 	}
 }
 
-// tempDir skips the test where modes and links are not those of Unix.
-func tempDir(t testing.TB) string {
+// unixDir skips the test where modes and links are not those of Unix.
+func unixDir(t testing.TB) string {
 	if runtime.GOOS == "windows" || runtime.GOOS == "js" {
 		t.Skip("needs Unix modes and links")
 	}
@@ -139,7 +148,7 @@ func TestTar(t *testing.T) {
 			[]string{"a 600 2", "b 644 3", "c -> a", "keep 644 1"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			for _, dir := range []string{tempDir(t), filepath.Join(tempDir(t), "new", "deep")} {
+			for _, dir := range []string{unixDir(t), filepath.Join(unixDir(t), "new", "deep")} {
 				mustUntar(t, dir, c.in...)
 				wantTree(t, dir, c.want...)
 			}
@@ -148,7 +157,7 @@ func TestTar(t *testing.T) {
 }
 
 func TestReadOnlyDirectories(t *testing.T) {
-	parent := tempDir(t)
+	parent := t.TempDir()
 	dir := filepath.Join(parent, "out")
 	mustUntar(t, dir, "d/ 555", "d/e/ 500", "d/e/x 400 x")
 	wantTree(t, dir, "d/ 555", "d/e/ 500", "d/e/x 400 x")
@@ -189,7 +198,7 @@ func TestRefused(t *testing.T) {
 		"pipe":              {[]string{"p pipe"}, extract.ErrUnsupported, "p"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			parent := tempDir(t)
+			parent := t.TempDir()
 			mustUntar(t, parent, "empty/ 755", "full/ 755", "full/old 644 old")
 			data := tarOf(t, append([]string{"first 644 x"}, c.in...)...)
 			all, _ := errors.AsType[packspec.Problems](extract.Check(t.Context(), nil, func(tree *extract.Tree) error {
@@ -207,7 +216,7 @@ func TestRefused(t *testing.T) {
 }
 
 func TestMerge(t *testing.T) {
-	parent := tempDir(t)
+	parent := unixDir(t)
 	before := []string{"in/ 755", "in/a 644 old", "in/d/ 700", "in/d/keep 644 k", "in/l -> ../secret", "in/out -> ..", "secret 600 s"}
 	mustUntar(t, parent, before...)
 	dir := filepath.Join(parent, "in")
@@ -227,7 +236,7 @@ func TestMerge(t *testing.T) {
 }
 
 func TestReplaceAndRecover(t *testing.T) {
-	parent := tempDir(t)
+	parent := t.TempDir()
 	dir := filepath.Join(parent, "p")
 	mustUntar(t, parent, ".tmp-old-p/v1 644 1") // killed between the two renames
 	wantProblem(t, untar(dir, extract.Options{Replace: true}, tarOf(t, "p pipe")), extract.ErrUnsupported, "p")
@@ -245,15 +254,15 @@ func TestReplaceAndRecover(t *testing.T) {
 
 func TestLimits(t *testing.T) {
 	data := tarOf(t, "d/ 755", "d/a 644 123", "e/b 644 45") // e is the fourth entry
-	if err := untar(tempDir(t), extract.Options{MaxBytes: 5, MaxEntries: 4}, data); err != nil {
+	if err := untar(t.TempDir(), extract.Options{MaxBytes: 5, MaxEntries: 4}, data); err != nil {
 		t.Error(err)
 	}
-	wantProblem(t, untar(tempDir(t), extract.Options{MaxBytes: 4}, data), extract.ErrLimit, "e/b")
-	wantProblem(t, untar(tempDir(t), extract.Options{MaxEntries: 3}, data), extract.ErrLimit, "e/b")
+	wantProblem(t, untar(t.TempDir(), extract.Options{MaxBytes: 4}, data), extract.ErrLimit, "e/b")
+	wantProblem(t, untar(t.TempDir(), extract.Options{MaxEntries: 3}, data), extract.ErrLimit, "e/b")
 
 	own := packspec.Code{Name: "own"}
 	opts := extract.Options{MaxBytes: 2, Recode: func(p *packspec.Problem) { p.Code = own }}
-	wantProblem(t, extract.Into(t.Context(), tempDir(t), opts, func(tree *extract.Tree) error {
+	wantProblem(t, extract.Into(t.Context(), t.TempDir(), opts, func(tree *extract.Tree) error {
 		return tree.File("f", 0o600, strings.NewReader("123"))
 	}), own, "f")
 
@@ -261,12 +270,12 @@ func TestLimits(t *testing.T) {
 	for i := range 41 {
 		chain = append(chain, fmt.Sprintf("l%d -> l%d", i+1, i))
 	}
-	mustUntar(t, tempDir(t), chain[:41]...)
-	wantProblem(t, untar(tempDir(t), extract.Options{}, tarOf(t, chain...)), extract.ErrTraversal, "l41")
+	mustUntar(t, t.TempDir(), chain[:41]...)
+	wantProblem(t, untar(t.TempDir(), extract.Options{}, tarOf(t, chain...)), extract.ErrTraversal, "l41")
 }
 
 func TestFailingInput(t *testing.T) {
-	dir, data := tempDir(t), tarOf(t, "a 644 "+strings.Repeat("x", 600))
+	dir, data := t.TempDir(), tarOf(t, "a 644 "+strings.Repeat("x", 600))
 	broken := errors.New("broken")
 	for n := 0; n < len(data); n += 37 {
 		err := extract.Into(t.Context(), dir, extract.Options{}, func(tree *extract.Tree) error {
@@ -336,7 +345,7 @@ func TestZip(t *testing.T) {
 		{true, []string{".DS_Store - x", "./junk/a - x", "p/junk - j"}, []string{"junk 644 j"}},
 		{true, []string{"b - b"}, []string{"b 644 b"}},
 	} {
-		dir := tempDir(t)
+		dir := unixDir(t)
 		if err := unzip(dir, extract.Options{}, zipOf(t, c.in...), c.unwrap); err != nil {
 			t.Fatal(err)
 		}
@@ -356,7 +365,7 @@ func TestZip(t *testing.T) {
 		{bytes.Replace(zipOf(t, "a - hello"), []byte("hello"), []byte("jello"), 1), extract.ErrCorrupt, "a"},
 		{[]byte("<html>"), extract.ErrCorrupt, ""},
 	} {
-		dir := tempDir(t)
+		dir := unixDir(t)
 		wantProblem(t, unzip(dir, extract.Options{MaxBytes: 10, MaxEntries: 2}, c.data, true), c.code, c.entry)
 		wantTree(t, dir)
 	}
@@ -386,7 +395,7 @@ func FuzzTree(f *testing.F) {
 	f.Add("a>b/..;b>.")
 	f.Add("a/b>..;c>a/b/a;c/d;e=c/d;a/")
 	f.Fuzz(func(t *testing.T, script string) {
-		parent, err := filepath.EvalSymlinks(tempDir(t))
+		parent, err := filepath.EvalSymlinks(unixDir(t))
 		if err != nil {
 			t.Fatal(err)
 		}

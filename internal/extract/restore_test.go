@@ -41,7 +41,7 @@ func TestTimes(t *testing.T) {
 }
 
 func TestHardLinksStayLinks(t *testing.T) {
-	dir := filepath.Join(tempDir(t), "out")
+	dir := filepath.Join(t.TempDir(), "out")
 	for range 2 {
 		mustUntar(t, dir, "a 644 x", "d/b => a")
 		if !os.SameFile(stat(t, dir, "a"), stat(t, dir, "d", "b")) {
@@ -53,15 +53,15 @@ func TestHardLinksStayLinks(t *testing.T) {
 func TestLinksAreCopied(t *testing.T) {
 	opts := extract.Options{MaxBytes: 6, MaxEntries: 9}.WithoutLinks()
 	data := tarOf(t, "a -> lib/l", "lib -> real", "real/ 750", "real/l -> ../x", "x 755 x", "y => x", "z -> a")
-	dir := tempDir(t)
+	dir := t.TempDir()
 	must(t, untar(dir, opts, data))
 	wantTree(t, dir, "a 755 x", "lib/ 750", "lib/l 755 x", "real/ 750", "real/l 755 x", "x 755 x", "y 755 x", "z 755 x")
 	opts.MaxBytes--
-	wantProblem(t, untar(tempDir(t), opts, data), extract.ErrLimit, "z")
-	wantProblem(t, untar(tempDir(t), opts, tarOf(t, "l -> ..")), extract.ErrTraversal, "l")
+	wantProblem(t, untar(t.TempDir(), opts, data), extract.ErrLimit, "z")
+	wantProblem(t, untar(t.TempDir(), opts, tarOf(t, "l -> ..")), extract.ErrTraversal, "l")
 
 	for _, entries := range [][]string{{"l -> gone"}, {"d/l -> .."}, {"a/l -> ../b", "b/l -> ../a"}} {
-		dir := tempDir(t)
+		dir := t.TempDir()
 		err := untar(dir, opts, tarOf(t, entries...))
 		if !errors.Is(err, errors.ErrUnsupported) || !strings.Contains(err.Error(), `l": symbolic links cannot be made`) {
 			t.Errorf("%q: got %v", entries, err)
@@ -84,7 +84,7 @@ func TestLinksCanBeRead(t *testing.T) {
 }
 
 func TestReplaceKeepsTheMode(t *testing.T) {
-	dir := filepath.Join(tempDir(t), "private")
+	dir := filepath.Join(unixDir(t), "private")
 	must(t, os.Mkdir(dir, 0o700))
 	for _, way := range []string{"replace", "two steps"} {
 		must(t, untar(dir, ways[way], tarOf(t, "a 644 x")))
@@ -95,7 +95,7 @@ func TestReplaceKeepsTheMode(t *testing.T) {
 }
 
 func TestReplaceRefusesDots(t *testing.T) {
-	dir := tempDir(t)
+	dir := t.TempDir()
 	before := []string{"d/ 755", "d/mine 644 x"}
 	mustUntar(t, dir, before...)
 	t.Chdir(filepath.Join(dir, "d"))
@@ -109,7 +109,7 @@ func TestReplaceRefusesDots(t *testing.T) {
 }
 
 func TestDestinationIsALink(t *testing.T) {
-	dir := tempDir(t)
+	dir := unixDir(t)
 	mustUntar(t, dir, "real/ 755", "link -> real", "dangling -> gone")
 	mustUntar(t, filepath.Join(dir, "link"), "merged 644 x")
 	must(t, untar(filepath.Join(dir, "link"), ways["replace"], tarOf(t, "new 644 x", "unreadable 200 x")))
@@ -121,7 +121,7 @@ func TestDestinationIsALink(t *testing.T) {
 }
 
 func TestInputIsKept(t *testing.T) {
-	dir := tempDir(t)
+	dir := t.TempDir()
 	before := []string{"d/ 755", "d/input 644 archive"}
 	mustUntar(t, dir, before...)
 	input, err := os.Open(filepath.Join(dir, "d", "input"))
@@ -139,7 +139,7 @@ func TestInputIsKept(t *testing.T) {
 
 // The last move is made to fail, by taking its file out of the stage.
 func TestMergeIsUndone(t *testing.T) {
-	dir := tempDir(t)
+	dir := unixDir(t)
 	before := []string{"a 600 old", "l -> a", "ro/ 555", "ro/f 644 old"}
 	mustUntar(t, dir, before...)
 	t.Cleanup(func() { _ = os.Chmod(filepath.Join(dir, "ro"), 0o755) })
