@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/report"
 )
 
 // combine applies the subschemas that take the same value as n (core §8.2.3, §10.2).
@@ -126,7 +127,7 @@ func (w *walker) hint(alternatives []*node, v value) string {
 	if len(closest.Path) == 0 {
 		return fmt.Sprintf("; number %d is closest: %s", number, closest.Message)
 	}
-	return fmt.Sprintf("; number %d is closest: %v: %s", number, closest.Path, closest.Message)
+	return fmt.Sprintf("; number %d is closest: %s: %s", number, report.Clip(closest.Path.String()), closest.Message)
 }
 
 // distance weighs the problems of an alternative. The wrong type, or the wrong

@@ -30,7 +30,7 @@ type compiler struct {
 	speller
 	doc         *document
 	opts        Options
-	problems    report.List
+	problems    faults
 	nodes       map[value]*node
 	patterns    map[string]*pattern.Pattern
 	patternSize int

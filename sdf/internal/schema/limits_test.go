@@ -149,3 +149,21 @@ func TestCancel(t *testing.T) {
 		}
 	}
 }
+
+// A text of a few kilobytes, once compressed, can have many faults under long names.
+func TestProblemsAreCappedBySize(t *testing.T) {
+	name := `{"` + strings.Repeat("\U000E0001", 100) + `":`
+	data := strings.Repeat(name, 300) + "[" + repeat(1000, "1") + "]" + strings.Repeat("}", 300)
+	for text, want := range map[string]int{
+		`{"additionalProperties":{"$ref":"#"},"items":{"type":"string"}}`:                                                  5,
+		`{"anyOf":[{"$ref":"#/$defs/a"}],"$defs":{"a":{"additionalProperties":{"$ref":"#/$defs/a"},"items":{"const":0}}}}`: 1,
+	} {
+		problems := report.Of(check(t.Context(), text, data, schema.Options{}))
+		if len(problems) != want || len(problems[0].Message) > 1000 || problems[0].Line != 1 {
+			t.Fatalf("%s: %d problems, want %d short and located ones", text, len(problems), want)
+		}
+		if cut := errors.Is(problems, packspec.ErrTooManyProblems); cut != (want > 1) {
+			t.Errorf("%s: marked as cut short: %v", text, cut)
+		}
+	}
+}

@@ -115,7 +115,7 @@ func (s *Schema) Validate(ctx context.Context, data []byte) error {
 
 // outcome locates what was found. If the work was stopped, the reason for that
 // takes the place of the list.
-func outcome(data []byte, b *budget, list *report.List) (warnings packspec.Problems, err error) {
+func outcome(data []byte, b *budget, list *faults) (warnings packspec.Problems, err error) {
 	problems := list.Problems()
 	if b.err != nil {
 		if problems = report.Of(b.err); problems == nil {

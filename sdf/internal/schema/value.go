@@ -36,7 +36,7 @@ func (w *walker) checkValue(n *node, v value) {
 		w.report(v, "pattern", n.pattern.String(), w.doc.plain(v), "must match the pattern %s, but is %s", report.Clip(n.pattern.String()), w.doc.show(v))
 	}
 	if f := n.format; f != nil && w.spend(visitSteps+len(text)) && !f.matches(text) && w.fails() {
-		w.mustBe(v, "format", f.name, f.description)
+		w.report(v, "format", f.name, w.doc.plain(v), "must be %s, not %s%s", f.description, w.doc.show(v), f.hint(text))
 	}
 }
 

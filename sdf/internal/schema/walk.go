@@ -28,7 +28,7 @@ type walker struct {
 	probing  bool
 	failed   bool // whether the current probe has failed
 	naming   bool // whether the current value is a member's name
-	problems report.List
+	problems faults
 	reported map[violation]bool
 
 	// What is left for explaining failed alternatives, and for jsonschema-go.
