@@ -198,6 +198,13 @@ func TestRefusedArchives(t *testing.T) {
 		{"letter case", base().rename(sdf.DataName, "Data.JSON").zip(), "MISSING_FILE data.json", `has "Data.JSON"`},
 		{"hidden extension", base().rename(sdf.MetaName, "meta.json.txt").zip(), "MISSING_FILE meta.json", `"meta.json.txt": rename it`},
 		{"PDF of another name", base().rename(sdf.PDFName, "Bill.PDF").zip(), "MISSING_FILE visual.pdf", `"Bill.PDF": rename it`},
+		{"second download", base().rename(sdf.DataName, "data (1).json").zip(), "MISSING_FILE data.json", `"data (1).json", as a browser or a file manager names a second copy`},
+		{"copied PDF", base().rename(sdf.PDFName, "visual - Copy.pdf").zip(), "MISSING_FILE visual.pdf", "names a second copy"},
+		{"both copies", base().add("data (1).json", "{}").zip(), "INVALID_ARCHIVE data (1).json", "a second copy of data.json"},
+		{
+			"zipped again", archive{}.add("__MACOSX/._Bill.sdf", "x").add("mail/Bill.SDF", string(base().zip())).zip(),
+			"MISSING_FILE visual.pdf\nMISSING_FILE data.json\nMISSING_FILE schema.json\nMISSING_FILE meta.json", `"mail/Bill.SDF": the document was zipped again`,
+		},
 		{"other file", base().add("README", "x").zip(), "INVALID_ARCHIVE README", "belong under vendor/"},
 		{"Finder", base().add(".DS_Store", "x").zip(), "INVALID_ARCHIVE .DS_Store", "Finder"},
 		{"resource fork", base().add("__MACOSX/", "").add("__MACOSX/._x", "x").zip(), "INVALID_ARCHIVE __MACOSX/._x", "macOS"},

@@ -66,6 +66,17 @@ var (
 	ErrPDFNotSigned = packspec.Code{Name: "pdf-not-signed"}
 )
 
+// The codes of warnings that only a reader gives. [Write] lets what they
+// describe pass.
+var (
+	// ErrMoneyForm marks an object with an amount and a currency that is not
+	// of the form of [Money].
+	ErrMoneyForm = packspec.Code{Name: "money-form"}
+	// ErrDocumentVersion marks a document_version that is not a semantic
+	// version, such as 1.0.0.
+	ErrDocumentVersion = packspec.Code{Name: "document-version-not-semver"}
+)
+
 // fault returns a list of one error about an entry, or about the archive if
 // entry is empty.
 func fault(code packspec.Code, entry, format string, args ...any) packspec.Problems {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"path"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -222,6 +223,9 @@ func (m manifest) nearMiss(name string) string {
 	if len(m) == 0 {
 		return ": it has no entries at all"
 	}
+	if inner := m.innerDocument(); inner != "" {
+		return fmt.Sprintf(", but has %s: the document was zipped again; unzip this file, and use that one", report.Quote(inner))
+	}
 	hint := ""
 	for _, e := range m {
 		switch dir, base := path.Split(e.name); {
@@ -230,11 +234,39 @@ func (m manifest) nearMiss(name string) string {
 		case hint != "" || strings.HasPrefix(dir, vendorPrefix):
 		case strings.EqualFold(base, name):
 			hint = fmt.Sprintf(" at its top, but has %s: the folder was zipped, not its contents", report.Quote(e.name))
+		case dir == "" && originalOf(base) == name:
+			hint = fmt.Sprintf(", but has %s, as a browser or a file manager names a second copy: rename it", report.Quote(e.name))
 		case dir == "" && (strings.HasPrefix(base, name) || name == PDFName && strings.EqualFold(path.Ext(base), ".pdf")):
 			hint = fmt.Sprintf(", but has %s: rename it", report.Quote(e.name))
 		}
 	}
 	return hint
+}
+
+// innerDocument returns the name of an .sdf file in an archive that has no
+// required entry of its own, or "".
+func (m manifest) innerDocument() string {
+	if slices.ContainsFunc(requiredNames, func(name string) bool { return m.find(name) != nil }) {
+		return ""
+	}
+	for _, e := range m {
+		if strings.EqualFold(path.Ext(e.name), ".sdf") && !strings.HasPrefix(path.Base(e.name), "._") {
+			return e.name
+		}
+	}
+	return ""
+}
+
+// copyMark matches what browsers and file managers add to the name of a copy.
+var copyMark = regexp.MustCompile(`(?i)^copy of |( ?\(\d+\)|[ -]\d+|( -)? \(?copy( \d+)?\)?)+$`)
+
+// originalOf returns "data.json" for a name such as "data (1).json".
+func originalOf(name string) string {
+	if len(name) > 100 {
+		return name
+	}
+	ext := path.Ext(name)
+	return copyMark.ReplaceAllString(strings.TrimSuffix(name, ext), "") + ext
 }
 
 // checkOthers ends step 4: any other file must be the signature or belong to a
@@ -259,6 +291,8 @@ func (m manifest) checkOthers(list *report.List) {
 // strayFile says where an unexpected file probably came from.
 func strayFile(name string) string {
 	switch base := path.Base(name); {
+	case slices.Contains(requiredNames, originalOf(name)) || originalOf(name) == SignatureName:
+		return "this is a second copy of " + originalOf(name) + ", as a browser or a file manager names one; keep the right one, under that name"
 	case base == ".DS_Store":
 		return "the macOS Finder left this file in the folder; remove it from the archive"
 	case strings.HasPrefix(name, "__MACOSX/") || strings.HasPrefix(base, "._"):

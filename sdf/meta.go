@@ -7,6 +7,7 @@ import (
 	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/syntax"
+	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -66,7 +67,10 @@ func ParseMeta(data []byte) (*Meta, error) {
 
 // CheckMeta is like [ParseMeta], but returns warnings too, and whatever could
 // be decoded. The Meta is nil if data is not a JSON object.
-func CheckMeta(data []byte) (*Meta, packspec.Problems) {
+func CheckMeta(data []byte) (*Meta, packspec.Problems) { return checkMeta(data, (*Meta).advice) }
+
+// checkMeta applies the rules, and then more, which may be nil.
+func checkMeta(data []byte, more func(*Meta, *report.List)) (*Meta, packspec.Problems) {
 	var list report.List
 	text := document.SkipBOM(&list, data)
 	if !requireObject(&list, ErrInvalidMeta, text) {
@@ -74,7 +78,12 @@ func CheckMeta(data []byte) (*Meta, packspec.Problems) {
 	}
 	opts := strictjson.Options{Null: strictjson.NullAbsent}
 	m := new(Meta)
-	problems, usable := document.Check(opts, text, m, func(p *packspec.Problem) { recode(p, ErrInvalidMeta) }, m.rules)
+	rules := func(list *report.List) {
+		if m.rules(list); more != nil {
+			more(m, list)
+		}
+	}
+	problems, usable := document.Check(opts, text, m, func(p *packspec.Problem) { recode(p, ErrInvalidMeta) }, rules)
 	if !usable {
 		m = nil
 	} else if unsupported := m.unsupported(); unsupported != nil {
@@ -87,7 +96,8 @@ func CheckMeta(data []byte) (*Meta, packspec.Problems) {
 }
 
 // Validate checks a value built in code. It holds to the letter of the
-// specification, so what [CheckMeta] would warn of is an error here.
+// specification, so what [CheckMeta] would warn of is an error here, apart from
+// [ErrDocumentVersion].
 func (m *Meta) Validate() error {
 	if unsupported := m.unsupported(); unsupported != nil {
 		return unsupported
@@ -120,21 +130,21 @@ func member(name string) packspec.Path { return packspec.Path{{Key: name}} }
 
 // rules are those of the specification's meta.schema.json.
 func (m *Meta) rules(list *report.List) {
-	malformed := func(name, value, expected string) {
+	malformed := func(name, value, expected, format string) {
 		list.Add(packspec.Problem{
 			Code: ErrInvalidMeta, Path: member(name), Expected: expected, Actual: value,
-			Message: report.Quote(value) + " is not " + expected,
+			Message: report.Quote(value) + " is not " + expected + schema.FormatHint(format, value),
 		})
 	}
 	if _, minor, ok := splitVersion(m.Version); !ok {
-		malformed("sdf_version", m.Version, `a version of the form MAJOR.MINOR, such as "0.1"`)
+		malformed("sdf_version", m.Version, `a version of the form MAJOR.MINOR, such as "0.1"`, "")
 	} else if minor != "" && minor != "1" {
 		list.Warnf(ErrNewerVersion, member("sdf_version"), "version %s is newer than %s, by whose rules it is judged", report.Clip(m.Version), Version)
 	}
 
 	const uuidVersion, uuidVariant = 14, 19
 	if id := m.DocumentID; !syntax.UUID(id) {
-		malformed("document_id", id, "a UUID")
+		malformed("document_id", id, "a UUID", "uuid")
 	} else if id[uuidVersion] != '4' || !strings.Contains("89abAB", id[uuidVariant:][:1]) {
 		list.Warnf(ErrUUIDVersion, member("document_id"), "the id should be a random UUID, of version 4")
 	}
@@ -149,12 +159,19 @@ func (m *Meta) rules(list *report.List) {
 
 	given := func(name, value string) bool { return value != "" || string(m.Extra[name]) == `""` }
 	if given("schema_id", m.SchemaID) && !syntax.URI(m.SchemaID) {
-		malformed("schema_id", m.SchemaID, "an absolute URI")
+		malformed("schema_id", m.SchemaID, "an absolute URI", "uri")
 	}
 	if given("parent_document_id", m.ParentDocumentID) && !syntax.UUID(m.ParentDocumentID) {
-		malformed("parent_document_id", m.ParentDocumentID, "a UUID")
+		malformed("parent_document_id", m.ParentDocumentID, "a UUID", "uuid")
 	}
 	m.checkNulls(list)
+}
+
+// advice adds the warnings that do not stop a writer.
+func (m *Meta) advice(list *report.List) {
+	if v := m.DocumentVersion; v != "" && !syntax.SemVer(v) {
+		list.Warnf(ErrDocumentVersion, member("document_version"), `%s is not a semantic version, such as "1.0.0"`, report.Quote(v))
+	}
 }
 
 // checkNulls refuses null in any member but signature_algorithm. Extra holds

@@ -24,8 +24,8 @@ const (
 	DefaultMaxEntrySize   = 50 << 20
 	DefaultMaxTotalSize   = 200 << 20
 	DefaultMaxEntries     = 1 << 17
-	DefaultMaxSubschemas  = schema.DefaultMaxSubschemas
-	DefaultMaxPatternSize = schema.DefaultMaxPatternSize
+	DefaultMaxSubschemas  = schema.DefaultMaxSubschemas  // 10,000
+	DefaultMaxPatternSize = schema.DefaultMaxPatternSize // 500,000
 )
 
 // Options are the settings for reading. The zero value is safe, and a limit of
@@ -226,6 +226,7 @@ func (r *Reader) readData(ctx context.Context, o Options, list *report.List) (er
 		return err
 	}
 	checkReservedKeys(list, text)
+	checkMoney(list, text)
 	if o.Schema == nil {
 		return nil
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/syntax"
+	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -81,7 +82,8 @@ func parseTime(s string) (time.Time, error) {
 		if syntax.DateTime(s + "Z") {
 			return time.Time{}, fmt.Errorf("%s has no time zone: add Z or an offset such as +01:00", report.Quote(s))
 		}
-		return time.Time{}, fmt.Errorf("%s is not an RFC 3339 date and time, such as %s", report.Quote(s), exampleTime)
+		hint := schema.FormatHint("date-time", s)
+		return time.Time{}, fmt.Errorf("%s is not an RFC 3339 date and time, such as %s%s", report.Quote(s), exampleTime, hint)
 	}
 	const seconds = len("2006-01-02T15:04:")
 	if s[seconds] == '6' {

@@ -66,8 +66,9 @@ type WriteOptions struct {
 // Write writes doc to w as an .sdf file.
 //
 // A document that [NewReader] would refuse, or warn of, is refused before
-// anything is written. The one fault that Write mends is a schema without
-// $schema, to which it adds that member.
+// anything is written; only [ErrMoneyForm] and [ErrDocumentVersion] are let
+// pass. The schema is stored in a form that means the same and that sdf-kit
+// compiles: with $schema, and with patterns that suit JavaScript's "u" flag.
 //
 // If DocumentID and CreatedAt are set, the same inputs give the same bytes.
 // That includes the signature, unless the Key is an ECDSA signer other than an
@@ -139,7 +140,7 @@ func (d Document) check(ctx context.Context, meta, data []byte) error {
 		}
 	}
 	list.Entry = MetaName
-	_, problems := CheckMeta(meta)
+	_, problems := checkMeta(meta, nil)
 	list.Add(problems...)
 	list.Add(checkSchemaID(&d.Meta, d.Schema)...)
 

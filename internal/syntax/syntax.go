@@ -1,5 +1,5 @@
 // Package syntax recognises the string formats that the specifications name:
-// dates, times, URIs, addresses and UUIDs.
+// dates, times, URIs, addresses, UUIDs and versions.
 //
 // Each function holds to the grammar of its RFC. The whole string must match,
 // only ASCII is accepted, and the time taken is linear in the length.
@@ -15,6 +15,26 @@ func UUID(s string) bool {
 	}
 	for i := range len(s) {
 		if dash := i == 8 || i == 13 || i == 18 || i == 23; dash && s[i] != '-' || !dash && !hexDigits[s[i]] {
+			return false
+		}
+	}
+	return true
+}
+
+// SemVer reports whether s is a version by Semantic Versioning 2.0.0, such as
+// 1.0.0 or 2.1.0-rc.1+5.
+func SemVer(s string) bool {
+	s, build, hasBuild := strings.Cut(s, "+")
+	core, pre, hasPre := strings.Cut(s, "-")
+	return strings.Count(core, ".") == 2 && identifiers(core, digits, false) &&
+		(!hasPre || identifiers(pre, labelBytes, false)) && (!hasBuild || identifiers(build, labelBytes, true))
+}
+
+// identifiers reports whether s is runs of a class, joined by dots. Only with
+// padded may a number among them have a leading zero.
+func identifiers(s string, c *class, padded bool) bool {
+	for id := range strings.SplitSeq(s, ".") {
+		if !c.spells(id) || !padded && len(id) > 1 && id[0] == '0' && digits.spells(id) {
 			return false
 		}
 	}

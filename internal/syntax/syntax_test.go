@@ -78,6 +78,19 @@ func TestFormats(t *testing.T) {
 	}
 }
 
+func TestSemVer(t *testing.T) {
+	for want, versions := range map[bool]string{
+		true:  "0.0.0 1.20.3 1.0.0-0 1.0.0-rc.1-a.0x 1.0.0+007 1.0.0-a+b-c.d",
+		false: "1 1.0 v1.0.0 1.0.0.0 01.0.0 1..0 1.0.0- 1.0.0-01 1.0.0-a..b 1.0.0+ 1.0.0+a+b 1.0.0-é 1.0.x",
+	} {
+		for s := range strings.FieldsSeq(versions) {
+			if syntax.SemVer(s) != want {
+				t.Errorf("%q: got %v", s, !want)
+			}
+		}
+	}
+}
+
 func TestSuite(t *testing.T) {
 	for _, f := range formats {
 		var groups []struct {

@@ -8,8 +8,8 @@ import (
 	"errors"
 
 	"github.com/packspec/packspec/sdf"
+	"github.com/packspec/packspec/sdf/internal/tree"
 	"github.com/packspec/packspec/sdf/schemas/internal/logic"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
 )
 
 // An Answer says whether one schema accepts all that another does.

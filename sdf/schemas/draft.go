@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/packspec/packspec/sdf/internal/schema"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // A draft is an edition of JSON Schema. Later ones are greater.

@@ -14,7 +14,7 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/sdf"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 	"github.com/packspec/packspec/strictjson"
 )
 

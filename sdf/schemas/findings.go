@@ -9,7 +9,7 @@ import (
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/scan"
 	"github.com/packspec/packspec/sdf"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // findings are problems at values of the source files. They are located only at

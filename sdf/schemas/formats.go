@@ -5,8 +5,8 @@ import (
 
 	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/sdf/internal/schema/pattern"
+	"github.com/packspec/packspec/sdf/internal/tree"
 	"github.com/packspec/packspec/sdf/schemas/internal/logic"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
 )
 
 // An outline is a pattern that matches every string of a format. It lets a
@@ -47,7 +47,10 @@ func (t *translator) format(name string) logic.Formula {
 	if test == nil {
 		return t.True
 	}
-	o := outlines[name]
+	o, known := outlines[name]
+	if !known {
+		return t.only(tree.String, t.Passes(name, test, ""))
+	}
 	parts := []logic.Formula{t.matches("^(" + o.pattern + ")$")}
 	if o.sample != "" {
 		parts = append(parts, t.Passes(name, test, o.sample))

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // maxURI limits a resolved $id, as the validator does.

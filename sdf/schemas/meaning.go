@@ -1,8 +1,8 @@
 package schemas
 
 import (
+	"github.com/packspec/packspec/sdf/internal/tree"
 	"github.com/packspec/packspec/sdf/schemas/internal/logic"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
 )
 
 // A translator states what subschemas of 2020-12 accept as formulas. It must

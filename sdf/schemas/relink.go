@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/packspec/packspec/sdf/internal/schema"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // A linker makes one document of a graph whose keywords have been rewritten.

@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // rewrite gives each subschema the keywords of 2020-12. References and

@@ -3,8 +3,8 @@ package schemas
 import (
 	"slices"
 
+	"github.com/packspec/packspec/sdf/internal/tree"
 	"github.com/packspec/packspec/sdf/schemas/internal/logic"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
 )
 
 // An evaluator is a subschema whose keywords count for an unevaluatedItems or

@@ -15,7 +15,7 @@ import (
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/sdf"
 	"github.com/packspec/packspec/sdf/internal/schema"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // The codes of the warnings in a [Result].

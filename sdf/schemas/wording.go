@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // wordings names, for a [Change], the keywords that hold no subschema.

@@ -3,7 +3,7 @@ package logic
 import (
 	"slices"
 
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // maxPlaced limits the items that are placed for one condition. Asking for

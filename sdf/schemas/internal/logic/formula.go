@@ -15,7 +15,7 @@ import (
 	"strconv"
 
 	"github.com/packspec/packspec/sdf/internal/schema/pattern"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // A Formula is true or false of each JSON value.

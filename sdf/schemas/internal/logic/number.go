@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // maxDigits limits the length of a number and the size of its exponent. Every

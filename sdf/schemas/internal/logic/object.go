@@ -3,7 +3,7 @@ package logic
 import (
 	"slices"
 
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // An objectPlan finds a member for each condition that calls for one.

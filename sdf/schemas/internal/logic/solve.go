@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // The limits on a value that is found.

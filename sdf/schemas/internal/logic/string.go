@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/packspec/packspec/sdf/internal/schema/pattern"
-	"github.com/packspec/packspec/sdf/schemas/internal/tree"
+	"github.com/packspec/packspec/sdf/internal/tree"
 )
 
 // maxExamples limits the strings that are tried against what a search through
