@@ -47,7 +47,7 @@ func (c Code) Error() string {
 // A list that was cut short ends with [ErrTooManyProblems].
 const MaxProblems = 1000
 
-// ErrTooManyProblems marks the end of a list that was cut at [MaxProblems].
+// ErrTooManyProblems marks the end of a list that was cut short.
 var ErrTooManyProblems = Code{Name: "too-many-problems"}
 
 // The characters that are shown of a name and of a sentence.

@@ -70,7 +70,7 @@ func (l *List) Problems() packspec.Problems {
 		if l.count[s] > packspec.MaxProblems {
 			return append(ps, packspec.Problem{
 				Severity: s, Code: packspec.ErrTooManyProblems, Entry: l.Entry,
-				Message: fmt.Sprintf("more than %d %vs; the rest are not listed", packspec.MaxProblems, s),
+				Message: fmt.Sprintf("there are more %vs than can be listed", s),
 			})
 		}
 	}
