@@ -5,14 +5,12 @@ import (
 	"io/fs"
 )
 
-// The list is here because go:embed reaches only downward. A test of pspf/pack
-// holds it against the launcher's imports. A program that does not call
-// LauncherSource links none of it.
+// The list is here because go:embed reaches only downward. It takes whole
+// directories, so that a package can be split or added without a change here. A
+// program that does not call LauncherSource links none of it.
 //
-//go:embed go.mod go.sum *.go canonical/*.go strictjson/*.go pspf/*.go
-//go:embed internal/atomicfile internal/document internal/extract internal/filelock internal/keyfile
-//go:embed internal/report internal/scan internal/stream internal/syntax
-//go:embed pspf/internal pspf/launch examples/launcher
+//go:embed go.mod go.sum *.go canonical internal strictjson
+//go:embed pspf/*.go pspf/internal pspf/launch examples/launcher
 var launcherSource embed.FS
 
 // LauncherSource returns as much of this module's source as it takes to build
