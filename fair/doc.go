@@ -1,7 +1,12 @@
 // Package fair reads, checks and writes the documents of the FAIR Package
 // Management Protocol, orders versions, selects releases, and signs and
-// verifies artifacts. It does no I/O of its own: fair/client installs packages
-// and fair/repo publishes them.
+// verifies artifacts.
+//
+//	m, problems := fair.CheckMetadata(data)        // or ParseMetadata, to fail on any error
+//	release := m.Latest()                          // or Select, for a site's requirements
+//	err := fair.VerifyArtifact(doc, artifact, zip) // doc is resolved from the package's DID
+//
+// It does no I/O of its own: fair/client installs packages and fair/repo publishes them.
 //
 // # Reading and writing
 //
@@ -30,8 +35,8 @@
 //
 // # Limits
 //
-// A document has at most [DefaultMaxSize] bytes and a list at most
-// [DefaultMaxArray] elements, unless [Options] says otherwise. A version has
-// at most [MaxVersionLength] bytes and a constraint [MaxConstraintLength].
+// A document has at most [DefaultMaxSize] bytes (64 MiB) and a list at most
+// [DefaultMaxArray] elements (250,000), unless [Options] says otherwise. A version has
+// at most [MaxVersionLength] bytes (256) and a constraint [MaxConstraintLength] (1,024).
 // Below the limits, time and memory are linear in the document.
 package fair

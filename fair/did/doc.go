@@ -1,6 +1,10 @@
 // Package did reads, writes and resolves the Decentralized Identifiers that name
 // FAIR packages, and the keys that sign them.
 //
+//	doc, err := resolver.Resolve(ctx, id) // the zero Resolver is ready to use
+//	url, err := doc.RepositoryURL()
+//	keys := doc.SigningKeys()
+//
 // A [DID] resolves to a [Document], which names the package's repository and its
 // signing keys. A [Resolver] knows three methods:
 //
@@ -29,8 +33,8 @@
 //
 // # Limits
 //
-// A DID has at most [MaxLength] bytes, and an operation in a log at most ten
-// rotation keys. A document or log has at most [DefaultMaxSize] bytes. A Resolver
-// keeps at most [DefaultMaxCacheSize] bytes of documents, and never uses one that is
-// older than [MaxCacheAge].
+// A DID has at most [MaxLength] bytes (2,048), and an operation in a log at most ten
+// rotation keys. A document or log has at most [DefaultMaxSize] bytes (2 MiB). A
+// Resolver keeps at most [DefaultMaxCacheSize] bytes of documents (16 MiB), and never
+// uses one that is older than [MaxCacheAge] (24 hours).
 package did

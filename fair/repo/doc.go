@@ -1,5 +1,9 @@
 // Package repo publishes, serves and aggregates FAIR packages.
 //
+//	p, err := repo.ReadPackage("hello.zip", zip, size) // then set p.Key
+//	r, err := repo.Open("site", "https://example.com/fair/")
+//	release, err := r.Publish(ctx, p)
+//
 // # Publishing
 //
 // A [Repository] is a directory of plain files that any static host or object
@@ -24,8 +28,10 @@
 // a lock of the operating system, which needs a local file system on Linux, macOS,
 // a BSD or Windows. Elsewhere a change fails with errors.ErrUnsupported.
 //
-// A package's identity is a did:web, whose document [Repository.SetKeys] writes,
-// or a did:plc, which [PLC] creates and updates.
+// A package's identity is a did:web, whose document its first release writes, or a
+// did:plc, which [PLC.Create] registers. With either, [Repository.AddKey],
+// [Repository.Resign] and [Repository.RevokeKey] change the signing key, and
+// [Repository.Move] and [Repository.Import] the host.
 //
 // # Serving
 //
@@ -39,7 +45,8 @@
 //
 // # Limits
 //
-// A file's name has at most [MaxNameLength] bytes; its size has no limit. An
+// A file's name has at most [MaxNameLength] bytes (128). A package must be within
+// the default limits of fair/client; other files have no limit on their size. An
 // aggregator reads at most [DefaultMaxSize] bytes of a document, and keeps at most
 // four times that for a package.
 package repo

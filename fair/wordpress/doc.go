@@ -22,5 +22,5 @@
 //
 // A header lies in the first 8,192 bytes of its file. A readme has at most
 // [MaxReadmeSize] bytes (1 MiB), an image [MaxImageSize] (10 MiB), and there are at
-// most [MaxImages] (100).
+// most [MaxImages] (100). In a paragraph, Markdown's marks after the 500th are text.
 package wordpress
