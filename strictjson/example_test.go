@@ -3,10 +3,26 @@ package strictjson_test
 import (
 	"errors"
 	"fmt"
+	"log"
+	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/strictjson"
 )
+
+func Example() {
+	type Config struct {
+		Name string `json:"name" strictjson:"required"`
+		Port uint16 `json:"port"`
+	}
+	data := []byte(`{"name": "web", "port": 8080}`)
+	var config Config
+	if err := strictjson.Unmarshal(data, &config); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(config.Name, config.Port)
+	// Output: web 8080
+}
 
 func ExampleUnmarshal() {
 	var config struct {
@@ -22,10 +38,46 @@ func ExampleUnmarshal() {
 
 func ExampleValidate() {
 	err := strictjson.Validate([]byte(`{"admin": false, "\u0061dmin": true}`))
-	if problems, ok := errors.AsType[packspec.Problems](err); ok {
-		fmt.Println(errors.Is(err, strictjson.ErrDuplicateKey), problems[0].Path, problems[0].Column)
+	if errors.Is(err, strictjson.ErrDuplicateKey) {
+		problems, _ := errors.AsType[packspec.Problems](err)
+		fmt.Println(problems[0].Path, problems[0].Line, problems[0].Column) // admin 1 18
 	}
-	// Output: true admin 18
+	// Output: admin 1 18
+}
+
+func ExampleOptions() {
+	body := strings.NewReader(`{"Name": "web"}`)
+	var request struct {
+		Name string `json:"name"`
+	}
+	opts := strictjson.Options{RejectUnknown: true, MaxSize: 1 << 20, MaxArray: 1000}
+	if err := opts.UnmarshalRead(body, &request); err != nil {
+		fmt.Println(err)
+	}
+	// Output: 1:2: error json-unknown-member: Name: unknown member "Name"; names must match exactly: did you mean "name"?
+}
+
+func ExampleDecoder() {
+	r := strings.NewReader(`{"user": "ada", "seats": 2}
+{"user": "bob", "seats": "many"}
+{"user": "eve", "seats": 1}
+`)
+	dec := strictjson.NewDecoder(r)
+	for dec.More() {
+		var booking struct {
+			User  string `json:"user"`
+			Seats int    `json:"seats"`
+		}
+		if err := dec.Decode(&booking); err != nil {
+			fmt.Println(err)
+			continue
+		}
+		fmt.Println(booking.User, booking.Seats)
+	}
+	// Output:
+	// ada 2
+	// 2:26: error json-type: seats: expected an integer, found a string
+	// eve 1
 }
 
 func ExampleExtra() {
@@ -33,11 +85,15 @@ func ExampleExtra() {
 		Name  string           `json:"name"`
 		Extra strictjson.Extra `json:"-"`
 	}
-	if err := strictjson.Unmarshal([]byte(`{"name": "old", "x-id": 9007199254740993}`), &config); err != nil {
-		panic(err)
+	data := []byte(`{"name": "old", "x-id": 9007199254740993}`)
+	if err := strictjson.Unmarshal(data, &config); err != nil {
+		log.Fatal(err)
 	}
 	config.Name = "new"
-	text, _ := strictjson.Marshal(config)
-	fmt.Println(string(text))
+	data, err := strictjson.Marshal(config)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(string(data)) // {"name":"new","x-id":9007199254740993}
 	// Output: {"name":"new","x-id":9007199254740993}
 }
