@@ -87,15 +87,18 @@ func (w *writer) collision(offset int) {
 
 // assemble returns a copy of the output with the pending moves made.
 func (w *writer) assemble() []byte {
-	slices.SortFunc(w.moves, func(a, b move) int { return cmp.Compare(a.body.start, b.body.start) })
+	slices.SortFunc(w.moves, func(a, b move) int { return startsAt(a, b.body.start) })
 	return w.appendSpan(make([]byte, 0, len(w.out)), span{0, len(w.out)})
 }
 
+func startsAt(m move, offset int) int { return cmp.Compare(m.body.start, offset) }
+
+// appendSpan appends a part of the output, with the moves within it made.
 func (w *writer) appendSpan(dst []byte, s span) []byte {
 	// An object's first member starts where its move does, so the search is
 	// for moves that start later.
 	for s.end-s.start > smallObject {
-		i, _ := slices.BinarySearchFunc(w.moves, s.start+1, func(m move, start int) int { return cmp.Compare(m.body.start, start) })
+		i, _ := slices.BinarySearchFunc(w.moves, s.start+1, startsAt)
 		if i == len(w.moves) || w.moves[i].body.start >= s.end {
 			break
 		}

@@ -14,6 +14,8 @@ type member struct {
 	offset int // of the name
 }
 
+// iface decodes into an interface: through the pointer that it holds, if it holds
+// one, and otherwise by replacing its value.
 func (d *decoder) iface(p *plan, v reflect.Value, i int) int {
 	// As in encoding/json, null clears the interface unless it can clear a
 	// pointer further in.

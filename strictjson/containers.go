@@ -12,6 +12,8 @@ import (
 	"github.com/packspec/packspec/internal/scan"
 )
 
+// These are the decodeFuncs of slices, arrays and maps.
+
 func (d *decoder) slice(p *plan, v reflect.Value, i int) int {
 	if d.Data[i] == '"' && p.elem.kind == reflect.Uint8 {
 		return d.base64(v, i)
@@ -54,6 +56,7 @@ func extend(v reflect.Value, n int, elem *plan) {
 	v.SetLen(v.Cap())
 }
 
+// array counts on past the end of v, so that the fault can name the true length.
 func (d *decoder) array(p *plan, v reflect.Value, start int) int {
 	if d.Data[start] != '[' {
 		return d.wrongType("array", start)
@@ -74,12 +77,12 @@ func (d *decoder) array(p *plan, v reflect.Value, start int) int {
 		i, more = d.NextElement(i, n+1)
 	}
 	if n != v.Len() {
-		want, found := fmt.Sprintf("%d elements", v.Len()), fmt.Sprint(n)
-		d.report(start, packspec.Problem{Code: ErrType, Expected: want, Actual: found, Message: "expected " + want + ", found " + found})
+		d.unexpected(ErrType, start, fmt.Sprintf("%d elements", v.Len()), strconv.Itoa(n))
 	}
 	return i
 }
 
+// mapping adds to the map. Each value starts from zero, whatever its key held.
 func (d *decoder) mapping(p *plan, v reflect.Value, i int) int {
 	if d.Data[i] != '{' {
 		return d.mismatch(p, i)
@@ -92,6 +95,7 @@ func (d *decoder) mapping(p *plan, v reflect.Value, i int) int {
 	if !more {
 		return i
 	}
+	// One key and one value serve all members, since the map copies them.
 	key, elem := reflect.New(p.typ.Key()).Elem(), reflect.New(p.elem.typ).Elem()
 	parser, _ := reflect.TypeAssert[encoding.TextUnmarshaler](key.Addr())
 	names := d.OpenNames()
@@ -102,6 +106,7 @@ func (d *decoder) mapping(p *plan, v reflect.Value, i int) int {
 		}
 		text := d.texts.keep(name)
 		err := setKey(key, parser, text)
+		// Names that differ can be parsed to one key, as "::1" and "0::1" are.
 		if err == nil && parser != nil && fresh && v.MapIndex(key).IsValid() {
 			err = errors.New("an earlier member's name has the same meaning")
 		}

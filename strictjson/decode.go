@@ -41,11 +41,13 @@ func newDecoder(o Options) *decoder {
 	return d
 }
 
+// release returns d to the pool, with nothing that refers to the document or its values.
 func (d *decoder) release() {
 	d.Release()
 	d.faults, d.misuse, d.respelled = nil, nil, 0
 	d.texts.forget()
-	if len(d.members)+len(d.values) > 0 || cap(d.members)+cap(d.values) > 1<<17 {
+	abandoned := len(d.members)+len(d.values) > 0 // a fault left values on the stacks
+	if abandoned || cap(d.members)+cap(d.values) > 1<<17 {
 		d.members, d.values = nil, nil
 	}
 	decoders.Put(d)
@@ -54,7 +56,7 @@ func (d *decoder) release() {
 // root decodes the document's value into what the caller's pointer points to.
 func (d *decoder) root(p *plan, v reflect.Value, i int) int {
 	switch {
-	case !running(p.embedder.reader):
+	case !running(p.embedder.reader): // see embedder
 		return d.value(p, v, i)
 	case d.Data[i] == 'n':
 		return d.plainNull(p, v, i)
@@ -120,6 +122,7 @@ func (d *decoder) bool(p *plan, v reflect.Value, i int) int {
 	return d.Skip(i)
 }
 
+// raw decodes a json.RawMessage or a scan.Span.
 func (d *decoder) raw(p *plan, v reflect.Value, i int) int {
 	end := d.Skip(i)
 	switch {
@@ -135,14 +138,16 @@ func (d *decoder) raw(p *plan, v reflect.Value, i int) int {
 func (d *decoder) base64(v reflect.Value, i int) int {
 	text, end := d.Text(i)
 	b, err := base64.StdEncoding.Strict().AppendDecode([]byte{}, text)
-	if err != nil || bytes.ContainsAny(text, "\r\n") {
-		d.report(i, packspec.Problem{Code: ErrValue, Expected: "base64", Message: "the string is not padded base64 on one line"})
+	if err != nil || bytes.ContainsAny(text, "\r\n") { // even Strict passes over line breaks
+		const message = "the string is not padded base64 on one line"
+		d.report(i, packspec.Problem{Code: ErrValue, Expected: "base64", Message: message})
 	} else {
 		v.SetBytes(b)
 	}
 	return end
 }
 
+// pointer decodes into what v points to, which it makes if v is nil.
 func (d *decoder) pointer(p *plan, v reflect.Value, i int) int {
 	if !v.CanSet() && v.IsNil() {
 		return d.unsupported(p, v, i)
@@ -153,7 +158,8 @@ func (d *decoder) pointer(p *plan, v reflect.Value, i int) int {
 	v.Set(reflect.New(p.elem.typ))
 	n := len(d.faults)
 	end := p.elem.decode(d, p.elem, v.Elem(), i)
-	if refusedWhole := len(d.faults) > n && d.faults[n].offset == i && len(d.faults[n].Path) == 0; refusedWhole {
+	refusedWhole := len(d.faults) > n && d.faults[n].offset == i && len(d.faults[n].Path) == 0
+	if refusedWhole {
 		v.SetZero() // do not pass off a zero as its content
 	}
 	return end

@@ -139,6 +139,7 @@ func (e *encoder) sorted(out []byte, base int, value func([]byte, *entry) ([]byt
 	return e.leave(out, '}'), nil
 }
 
+// keyName gives the member name for a key, of a type that forMap has allowed.
 func keyName(key reflect.Value) (string, error) {
 	switch k := key.Kind(); {
 	case k == reflect.String:

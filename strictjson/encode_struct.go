@@ -9,6 +9,7 @@ import (
 	"github.com/packspec/packspec/internal/scan"
 )
 
+// structure writes the fields in their order, and then the unknown members of an Extra.
 func (e *encoder) structure(out []byte, p *plan, parent reflect.Value) (_ []byte, err error) {
 	if !e.enter() {
 		return nil, tooDeep()

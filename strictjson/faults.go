@@ -20,6 +20,7 @@ type fault struct {
 // full reports whether further faults would go unlisted.
 func (d *decoder) full() bool { return len(d.faults) > packspec.MaxProblems }
 
+// report notes a fault in the value at offset. Decoding goes on.
 func (d *decoder) report(offset int, p packspec.Problem) {
 	if !d.full() {
 		d.faults = append(d.faults, fault{Problem: p, offset: offset})
@@ -49,10 +50,18 @@ func (d *decoder) wrongType(want string, i int) int {
 	case 'n':
 		found = "null"
 	}
-	d.report(i, packspec.Problem{Code: ErrType, Expected: want, Actual: found, Message: "expected " + article(want) + ", found " + article(found)})
+	message := "expected " + article(want) + ", found " + article(found)
+	d.report(i, packspec.Problem{Code: ErrType, Expected: want, Actual: found, Message: message})
 	return d.Skip(i)
 }
 
+// unexpected reports a value that is of the right kind, and so can be described.
+func (d *decoder) unexpected(code packspec.Code, i int, want, found string) {
+	message := "expected " + want + ", found " + found
+	d.report(i, packspec.Problem{Code: code, Expected: want, Actual: found, Message: message})
+}
+
+// article puts "a" or "an" before the name of a kind of value.
 func article(kind string) string {
 	switch kind[0] {
 	case 'a', 'i', 'o':
@@ -84,7 +93,7 @@ func (d *decoder) refused(i int, path packspec.Path, err error) {
 	}
 }
 
-// problems places the faults.
+// problems gives the faults their paths and positions, in one pass over the document.
 func (d *decoder) problems() packspec.Problems {
 	slices.SortStableFunc(d.faults, func(a, b fault) int { return cmp.Compare(a.offset, b.offset) })
 	c := scan.Cursor{Data: d.Data}

@@ -25,7 +25,9 @@ func Locate(data []byte, problems packspec.Problems) {
 	}
 	if len(sought) > 0 {
 		// In the order of their paths, the problems under any one value lie together.
-		slices.SortFunc(sought, func(a, b *packspec.Problem) int { return slices.CompareFunc(a.Path, b.Path, compareSteps) })
+		slices.SortFunc(sought, func(a, b *packspec.Problem) int {
+			return slices.CompareFunc(a.Path, b.Path, compareSteps)
+		})
 		l := locator{cursor: scan.Cursor{Data: data}}
 		if i := l.Start(data, scan.Limits{Size: len(data), Depth: scan.DepthCeiling}); i >= 0 {
 			l.visit(sought, 0, i)

@@ -11,8 +11,9 @@ import (
 	"github.com/packspec/packspec/internal/scan"
 )
 
-func startsNumber(c byte) bool { return c-'0' <= 9 || c == '-' }
+func startsNumber(c byte) bool { return '0' <= c && c <= '9' || c == '-' }
 
+// numberText decodes a json.Number.
 func (d *decoder) numberText(p *plan, v reflect.Value, i int) int {
 	if !startsNumber(d.Data[i]) {
 		return d.mismatch(p, i)
@@ -67,6 +68,8 @@ func (d *decoder) float(p *plan, v reflect.Value, i int) int {
 	return end
 }
 
+// integer takes any spelling. It works on the decimal digits and never through a
+// float, so that 9007199254740993.0 is exact and 1e999999 is cheap.
 func (d *decoder) integer(p *plan, v reflect.Value, i int) int {
 	if !startsNumber(d.Data[i]) {
 		return d.mismatch(p, i)
@@ -152,6 +155,6 @@ func integerRange(t reflect.Type) string {
 }
 
 func (d *decoder) badNumber(code packspec.Code, i, end int, want string) {
-	found := report.Clip(string(d.Data[i:min(end, i+200)]))
-	d.report(i, packspec.Problem{Code: code, Expected: want, Actual: found, Message: "expected " + want + ", found " + found})
+	const enough = 200 // more than Clip keeps
+	d.unexpected(code, i, want, report.Clip(string(d.Data[i:min(end, i+enough)])))
 }

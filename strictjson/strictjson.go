@@ -1,25 +1,30 @@
 // Package strictjson decodes JSON (RFC 8259) that every reader would understand
 // in the same way, and says exactly what is wrong with any other.
 //
+//	err := strictjson.Unmarshal(data, &v) // in place of json.Unmarshal
+//	data, err := strictjson.Marshal(v)    // in place of json.Marshal
+//	dec := strictjson.NewDecoder(r)       // for a stream of values, such as NDJSON
+//
 // These are always errors, even in members that are skipped: a duplicate key
 // (compared after unescaping), invalid UTF-8, a lone surrogate, a byte order
-// mark, and anything after the value. Size and depth are limited; see [Options].
+// mark, and anything after the value. A document may have 128 MiB and 1,000
+// levels, unless [Options] sets other limits.
 //
 // # Go values
 //
 // Values map to Go as in encoding/json, with its struct tags, its rules for
-// embedded structs, and its Unmarshaler and TextUnmarshaler interfaces. The
-// differences are these:
+// embedded structs, and its interfaces for marshalers and unmarshalers. The
+// main differences are these; docs/json.md lists all.
 //
 //   - A member name matches a field only in the same case.
 //   - A number is a [encoding/json.Number] in an interface, so it stays exact.
-//   - An integer field takes plain digits only, and overflow is an error.
 //   - A Go array takes a JSON array of its own length only.
-//   - The tag `strictjson:"required"` makes a member required.
+//   - The tag `strictjson:"required"` makes a member required. Any other
+//     strictjson tag is an error, whatever the data.
 //   - A field of type [Extra] keeps the members that the others would lose.
 //
 // A decoded value never shares memory with the input. Short strings of one
-// document share blocks of up to 4 KiB with one another.
+// document share blocks of up to 512 bytes with one another.
 //
 // # Errors
 //
@@ -106,7 +111,7 @@ func (o Options) limits() scan.Limits {
 // struct's other fields would lose when written again. These are the unknown
 // members; the omitempty or omitzero members that were present but left their
 // field empty, such as "" or null; and integers spelled as in 1.0. [Marshal]
-// writes them back, unless the field has been given another value since.
+// writes them back, unless the field has been changed since.
 //
 // This package handles a struct with an Extra field by its fields and does not
 // call its JSON methods. Those methods can therefore call this package, to give
@@ -119,12 +124,19 @@ func (o Options) limits() scan.Limits {
 //
 //	func (c Config) MarshalJSON() ([]byte, error)  { return strictjson.Marshal(c) }
 //	func (c *Config) UnmarshalJSON(b []byte) error { return strictjson.Unmarshal(b, c) }
+//
+// A struct that embeds such a one is handled by its fields too, its own and the
+// embedded ones, unless it declares JSON or text methods itself. Those are
+// called. A value of their type that they pass straight to [Marshal] or
+// [Unmarshal] is handled by its fields, so they too can call this package.
 type Extra map[string]json.RawMessage
 
 // Validate checks that data is one strict JSON value.
 func Validate(data []byte) error { return Options{}.Validate(data) }
 
-// Unmarshal decodes data into the value that v points to.
+// Unmarshal decodes data into the value that v points to. Pointers that are
+// already there are filled and not replaced, also in an interface or as an
+// element, as in &[]any{&when, &price}.
 func Unmarshal(data []byte, v any) error { return Options{}.Unmarshal(data, v) }
 
 // UnmarshalRead is like [Unmarshal] for all of r. It reads at most one byte

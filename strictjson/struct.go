@@ -11,6 +11,7 @@ import (
 	"github.com/packspec/packspec/internal/scan"
 )
 
+// structure decodes an object into a struct. Fields whose members are absent keep their values.
 func (d *decoder) structure(p *plan, v reflect.Value, start int) int {
 	if d.Data[start] != '{' {
 		return d.mismatch(p, start)
@@ -91,7 +92,8 @@ func (d *decoder) field(fs *fields, f *field, parent reflect.Value, i int) (end 
 	if fs.extra == nil || end < 0 {
 		return end
 	}
-	if wouldBeLost := d.respelled == i || f.omits() && f.omitted(v); wouldBeLost {
+	// The member is kept too if the field alone would write it differently, or not at all.
+	if d.respelled == i || f.omits() && f.omitted(v) {
 		return d.keepExtra(fs, parent, f.name, i, end)
 	}
 	return end

@@ -103,7 +103,7 @@ func accumulate(n uint64, data []byte, i int) (uint64, int) {
 		}
 		n = n*1e8 + eightDigits(w)
 	}
-	for ; i < len(data) && data[i]-'0' <= 9; i++ {
+	for ; i < len(data) && isDigit(data[i]); i++ {
 		n = n*10 + uint64(data[i]-'0')
 	}
 	return n, i

@@ -57,7 +57,8 @@ func TooLarge(limit int) packspec.Problems {
 
 func overLimit(format string, limit int, unit string) packspec.Problem {
 	bound := strconv.Itoa(limit) + " " + unit
-	return packspec.Problem{Code: ErrLimit, Expected: "at most " + bound, Actual: "more", Message: fmt.Sprintf(format, bound)}
+	message := fmt.Sprintf(format, bound)
+	return packspec.Problem{Code: ErrLimit, Expected: "at most " + bound, Actual: "more", Message: message}
 }
 
 // Err explains the fault that ended the scan.
@@ -113,10 +114,10 @@ func (s *Scanner) Err() packspec.Problems {
 }
 
 func notUTF8(b byte) packspec.Problem {
-	return packspec.Problem{
-		Code: ErrEncoding, Expected: "UTF-8", Actual: fmt.Sprintf("byte 0x%02X", b),
-		Message: fmt.Sprintf("invalid UTF-8 (byte 0x%02X); the text may be in a legacy code page such as Latin-1 or Windows-1252: save it as UTF-8", b),
-	}
+	const cure = "the text may be in a legacy code page such as Latin-1 or Windows-1252: save it as UTF-8"
+	found := fmt.Sprintf("byte 0x%02X", b)
+	message := "invalid UTF-8 (" + found + "); " + cure
+	return packspec.Problem{Code: ErrEncoding, Expected: "UTF-8", Actual: found, Message: message}
 }
 
 func controlMessage(c byte) string {
@@ -201,7 +202,8 @@ func hint(before, rest []byte, kind faultKind) string {
 	}
 	r, _ := utf8.DecodeRune(rest)
 	n := len(before)
-	afterDigit := n > 0 && before[n-1]-'0' <= 9
+	glued := n > 0 && isDigit(before[n-1]) && r != '"' && r != '}' && r != ']' // as in 0x1F or 5kg
+	parted := n > 1 && isDigit(before[n-2]) && isDigit(rest[0])                // as in 1,5 or 1 000
 	switch {
 	case starts("//", "/*", "#"):
 		return "; JSON does not allow comments"
@@ -221,9 +223,9 @@ func hint(before, rest []byte, kind faultKind) string {
 		return "; write true, false and null in lower case"
 	case kind == wantValue && starts("+", ".", "−"):
 		return "; a number starts with a digit or a plain minus sign"
-	case kind == wantName && n > 1 && before[n-1] == ',' && before[n-2]-'0' <= 9 && rest[0]-'0' <= 9:
+	case kind == wantName && parted && before[n-1] == ',':
 		return "; a number takes a decimal point, not a comma, and no thousands separator"
-	case kind == wantComma && (afterDigit && r != '"' && r != '}' && r != ']' || rest[0]-'0' <= 9 && n > 1 && before[n-2]-'0' <= 9):
+	case kind == wantComma && (glued || parted):
 		return "; a number is plain decimal digits, with no prefix, unit or thousands separator"
 	case kind == wantComma && r == '"':
 		return "; a comma may be missing"

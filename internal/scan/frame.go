@@ -72,5 +72,3 @@ func (f *Framer) tokenByte(c byte) (done bool) {
 
 // Space returns the length of the white space that text starts with.
 func Space(text []byte) int { return space(text, 0) }
-
-func isSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\r' }

@@ -33,6 +33,7 @@ func (s *Scanner) Number(start int) (end int, integer bool) {
 	return end, integer
 }
 
+func isDigit(c byte) bool    { return '0' <= c && c <= '9' }
 func isExponent(c byte) bool { return c|0x20 == 'e' }
 
 // notDigits flags the bytes of w that are not decimal digits.
@@ -48,7 +49,7 @@ func digits(data []byte, i int) int {
 			return i + firstFlag(flags)
 		}
 	}
-	for i < len(data) && data[i]-'0' <= 9 {
+	for i < len(data) && isDigit(data[i]) {
 		i++
 	}
 	return i

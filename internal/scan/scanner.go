@@ -3,6 +3,18 @@
 // Its methods take the offset of a token and return the offset after it, or
 // [Failed]. Only the offset of a fault is kept while scanning: its path, line,
 // column and explanation are worked out afterwards, by [Scanner.Err].
+//
+// The scanner keeps no tree and no stack. Its caller drives the recursion:
+//
+//	i, more := s.Open(i)
+//	for n := 1; more; n++ {
+//		i = s.Skip(i) // or decode the element
+//		i, more = s.NextElement(i, n)
+//	}
+//
+// An offset that is handed to a value's reader always lies within the data.
+// NextElement and NextMember take Failed and hand it on, so such a loop needs no
+// test of its own.
 package scan
 
 // Failed is the offset returned after a fault.
@@ -28,7 +40,10 @@ func (l Limits) Resolve() Limits {
 		return fallback
 	}
 	size := or(l.Size, DefaultSize)
-	return Limits{size, min(or(l.Depth, DefaultDepth), DepthCeiling), or(l.String, size), or(l.Array, size), or(l.Members, size)}
+	return Limits{
+		Size: size, Depth: min(or(l.Depth, DefaultDepth), DepthCeiling),
+		String: or(l.String, size), Array: or(l.Array, size), Members: or(l.Members, size),
+	}
 }
 
 // A Span is the text of one value. Package strictjson decodes it as it does a
@@ -117,6 +132,8 @@ func (s *Scanner) NextMember(i, n int) (next int, more bool) {
 	return s.next(i, '}', n >= s.limits.Members)
 }
 
+// next passes a comma, or else the closer. A container that is full has reached
+// its limit, and may only close.
 func (s *Scanner) next(i int, closer byte, full bool) (int, bool) {
 	if i < 0 {
 		return Failed, false
@@ -156,7 +173,7 @@ func (s *Scanner) Name(i int) (name []byte, value int) {
 // Colon returns the offset of the value that follows a name ending at i.
 func (s *Scanner) Colon(i int) int {
 	data := s.Data
-	if i+2 < len(data) && data[i] == ':' && data[i+1] == ' ' && data[i+2] > ' ' {
+	if i+2 < len(data) && data[i] == ':' && data[i+1] == ' ' && data[i+2] > ' ' { // as in indented JSON
 		return i + 2
 	}
 	if i = space(data, i); i == len(data) || data[i] != ':' {
@@ -167,6 +184,8 @@ func (s *Scanner) Colon(i int) int {
 	}
 	return i
 }
+
+func isSpace(c byte) bool { return c == '\n' || c == ' ' || c == '\t' || c == '\r' }
 
 // space returns the first offset from i on that is not white space.
 func space(data []byte, i int) int {
@@ -181,7 +200,7 @@ func space(data []byte, i int) int {
 //go:noinline
 func spaceRun(data []byte, i int) int {
 	for i < len(data) {
-		if c := data[i]; c > ' ' || c != '\n' && c != ' ' && c != '\t' && c != '\r' {
+		if c := data[i]; c > ' ' || !isSpace(c) {
 			break
 		}
 		// Indentation is passed a word at a time.

@@ -41,6 +41,8 @@ func xgetbv() uint32
 // show has a bit. Three tables, indexed by the nibbles of the first byte and the
 // high nibble of the second, give the faults that each nibble allows. A bit that
 // is set in all three is a fault.
+//
+//nolint:unused // the assembly reads it
 var vectorTables = func() (tables [10][vectorSize]byte) {
 	const all, continuation = "0123456789ABCDEF", "89AB"
 	faults := [8][3]string{

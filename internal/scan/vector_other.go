@@ -2,6 +2,7 @@
 
 package scan
 
+// There is no vector code for this build, so portableRun does all the work.
 const hasVector = false
 
 func vectorRun([]byte) int { return 0 }

@@ -36,7 +36,10 @@ func UnmarshalRead(r io.Reader, v any) error { return Options{}.UnmarshalRead(r,
 func Marshal(v any) ([]byte, error) { return Options{}.Marshal(v) }
 
 func (o Options) profile() strictjson.Options {
-	return strictjson.Options{Null: strictjson.NullAbsent, MaxDepth: MaxDepth, MaxSize: cmp.Or(o.MaxSize, DefaultMaxSize), MaxArray: o.MaxArray}
+	return strictjson.Options{
+		Null: strictjson.NullAbsent, MaxDepth: MaxDepth,
+		MaxSize: cmp.Or(o.MaxSize, DefaultMaxSize), MaxArray: o.MaxArray,
+	}
 }
 
 // Validate is like the function [Validate], under the limits of o.
