@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
-	"strings"
 	"sync/atomic"
 
 	"github.com/packspec/packspec"
@@ -64,7 +63,7 @@ type IndexResult struct {
 	Added     []fair.Version    // versions that were seen for the first time
 	Withdrawn []fair.Version    // versions that are no longer listed
 	Ignored   []fair.Version    // versions that are served with other bytes than at first
-	Problems  packspec.Problems // warnings, and the errors of releases that were skipped
+	Problems  packspec.Problems // warnings, each kind once, and the errors of releases that were skipped
 	Deleted   bool              // the package is deleted, or its DID deactivated
 	Moved     bool              // the package was followed to another repository
 	Err       error             // why the package could not be indexed; its record is unchanged
@@ -100,7 +99,7 @@ func (a *Aggregator) Discover(ctx context.Context, collectionURL string) ([]did.
 	}
 	ids = nil
 	for _, m := range c.Packages {
-		ids = append(ids, did.DID(strings.Clone(string(m.ID)))) // apart from the links around it
+		ids = append(ids, clone(m.ID)) // apart from the links around it
 	}
 	return ids, nil
 }
@@ -141,7 +140,7 @@ func (a *Aggregator) Index(ctx context.Context, ids ...did.DID) []IndexResult {
 func (a *Aggregator) Refresh(ctx context.Context) ([]IndexResult, error) {
 	var ids []did.DID
 	skipped, err := a.scan(ctx, func(rec *record) error {
-		ids = append(ids, did.DID(strings.Clone(string(rec.ID))))
+		ids = append(ids, clone(rec.ID))
 		return nil
 	})
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"unique"
 
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
@@ -40,9 +41,12 @@ type snapshot struct {
 	damaged []error
 }
 
+// A catalogEntry is small, and its text lies next to that of its neighbours, so that
+// a query reads little memory, and in order.
 type catalogEntry struct {
-	Summary
-	terms string
+	text    searchText
+	kind    unique.Handle[string] // the summary's Type
+	summary *Summary
 }
 
 // A Summary is what a list shows of a package. Its text is the publisher's, cut to
@@ -94,7 +98,8 @@ func (c *Catalog) Reload(ctx context.Context) error {
 	skipped, err := c.aggregator.scan(ctx, func(rec *record) error {
 		m, err := rec.current()
 		if err == nil && !rec.Deleted {
-			next.entries = append(next.entries, catalogEntry{summarize(m), terms(m)})
+			s := summarize(m)
+			next.entries = append(next.entries, catalogEntry{splitTerms(terms(m)), unique.Make(s.Type), s})
 		}
 		return err
 	})
@@ -104,20 +109,33 @@ func (c *Catalog) Reload(ctx context.Context) error {
 	for _, d := range skipped {
 		next.damaged = append(next.damaged, d.err)
 	}
-	slices.SortFunc(next.entries, func(a, b catalogEntry) int { return cmp.Compare(a.ID, b.ID) })
+	slices.SortFunc(next.entries, func(a, b catalogEntry) int { return cmp.Compare(a.summary.ID, b.summary.ID) })
+	next.packText()
 	c.snapshot.Store(next)
 	return nil
 }
 
+// packText moves the text of all entries into one string.
+func (s *snapshot) packText() {
+	parts := make([]string, len(s.entries))
+	for i, e := range s.entries {
+		parts[i] = e.text.all
+	}
+	packed := strings.Join(parts, "")
+	for i, part := range parts {
+		s.entries[i].text.all, packed = packed[:len(part)], packed[len(part):]
+	}
+}
+
 // summarize copies every string, since a decoded one keeps others in memory.
-func summarize(m *fair.Metadata) Summary {
+func summarize(m *fair.Metadata) *Summary {
 	short := func(s string) string { return fmt.Sprintf("%.300s", s) }
-	s := Summary{
-		ID: did.DID(strings.Clone(string(m.ID))), Type: shared(short(m.Type)),
+	s := &Summary{
+		ID: clone(m.ID), Type: short(m.Type),
 		Slug: short(m.Slug), Name: short(m.Name), Description: short(m.Description), LastUpdated: short(m.LastUpdated),
 	}
 	if latest := m.Latest(); latest != nil {
-		s.Version = shared(latest.Version)
+		s.Version = clone(latest.Version)
 	}
 	return s
 }
@@ -130,11 +148,11 @@ func (c *Catalog) Damaged() []error { return slices.Clone(c.current().damaged) }
 // Search answers a query from memory. A page past the last is empty.
 func (c *Catalog) Search(q Query) Page {
 	page := Page{Page: max(q.Page, 1), PerPage: cmp.Or(max(q.PerPage, 0), DefaultPerPage), Packages: []Summary{}}
-	entries, m := c.current().entries, newMatcher(q.Text)
+	entries, m, kind := c.current().entries, newMatcher(q.Text), unique.Make(q.Type)
 	var hits [noMatch][]int32 // by rank, each in the order of the entries
 	for i := range entries {
-		if e := &entries[i]; q.Type == "" || e.Type == q.Type {
-			if r := m.rank(e.terms); r != noMatch {
+		if e := &entries[i]; q.Type == "" || e.kind == kind {
+			if r := m.rank(e.text); r != noMatch {
 				hits[r] = append(hits[r], int32(i))
 			}
 		}
@@ -143,7 +161,7 @@ func (c *Catalog) Search(q Query) Page {
 	if page.Total = len(ranked); page.Page-1 <= page.Total/page.PerPage {
 		ranked = ranked[(page.Page-1)*page.PerPage:]
 		for _, i := range ranked[:min(len(ranked), page.PerPage)] {
-			page.Packages = append(page.Packages, entries[i].Summary)
+			page.Packages = append(page.Packages, *entries[i].summary)
 		}
 	}
 	return page

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unique"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
@@ -181,35 +180,3 @@ func (rec *record) follow(known *fair.Metadata, seen sighting, result *IndexResu
 	result.Moved = conflicts.Errors() == 0
 	return conflicts.Err()
 }
-
-// detach gives the result strings of its own. A decoded one shares a block with
-// others of its document, and would keep all that in memory.
-func (r *IndexResult) detach() {
-	for _, versions := range []*[]fair.Version{&r.Added, &r.Withdrawn, &r.Ignored} {
-		*versions = slices.Clone(*versions)
-		for i, v := range *versions {
-			(*versions)[i] = shared(v)
-		}
-	}
-	r.Problems = detached(r.Problems)
-	if problems, ok := r.Err.(packspec.Problems); ok { //nolint:errorlint // The faults of metadata are not wrapped.
-		r.Err = detached(problems)
-	}
-}
-
-func detached(problems packspec.Problems) packspec.Problems {
-	problems = slices.Clone(problems)
-	for i := range problems {
-		p := &problems[i]
-		p.Message, p.Expected, p.Actual = shared(p.Message), shared(p.Expected), shared(p.Actual)
-		p.Path = slices.Clone(p.Path)
-		for j := range p.Path {
-			p.Path[j].Key = shared(p.Path[j].Key)
-		}
-	}
-	return problems
-}
-
-// shared returns a copy of s, or an equal string that was lately copied: packages
-// have much the same versions, and draw much the same warnings.
-func shared[S ~string](s S) S { return S(unique.Make(string(s)).Value()) }

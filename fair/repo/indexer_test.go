@@ -19,6 +19,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/network"
@@ -228,11 +229,22 @@ func TestResultsDoNotKeepTheirDocuments(t *testing.T) {
 	}
 	held := heap()
 	clear(results)
-	// With their blocks, the versions alone would take 24 KiB.
-	if each := (held - heap()) / packages; each > 6<<10 {
+	// With their blocks, the versions alone would take 3 KiB.
+	if each := (held - heap()) / packages; each > 3<<10 {
 		t.Errorf("a result keeps %d bytes", each)
 	}
 	runtime.KeepAlive(results)
+}
+
+func TestAHabitIsWarnedOfOnce(t *testing.T) {
+	a := web(func(w http.ResponseWriter, r *http.Request) {
+		fmt.Fprint(w, strings.ReplaceAll(served(r.URL.Host, "1=a 2=b 3=c v4=d v5=e"), `"version"`, `"provides":[],"version"`))
+	}).aggregator(new(memory))
+	problems := a.Index(t.Context(), "did:web:a.example")[0].Problems
+	habits := slices.DeleteFunc(slices.Clone(problems), func(p packspec.Problem) bool { return p.Code != fair.ErrEmptyArray })
+	if len(habits) != 1 || !strings.HasSuffix(habits[0].Message, "(so too in 4 more of the releases)") || len(problems.Errors()) != 2 {
+		t.Errorf("got %v", problems)
+	}
 }
 
 // A forgetful store keeps nothing.

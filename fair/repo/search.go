@@ -30,8 +30,8 @@ func (a *Aggregator) Search(ctx context.Context, query string, limit int) ([]*fa
 	var hits []hit
 	m := newMatcher(query)
 	_, err := a.scan(ctx, func(rec *record) error {
-		if r := m.rank(rec.Terms); r != noMatch && !rec.Deleted {
-			hits = append(hits, hit{r, did.DID(strings.Clone(string(rec.ID)))})
+		if r := m.rank(splitTerms(rec.Terms)); r != noMatch && !rec.Deleted {
+			hits = append(hits, hit{r, clone(rec.ID)})
 		}
 		return nil
 	})
@@ -94,29 +94,39 @@ func newMatcher(query string) matcher {
 	return m
 }
 
-func (m matcher) rank(terms string) rank {
-	if !m.inside(terms) {
-		return noMatch
-	}
-	if len(m.words) == 0 {
-		return hasWords
-	}
+// A searchText is the terms of a package, with the ends of their first two lines.
+type searchText struct {
+	all              string
+	nameEnd, slugEnd int
+}
+
+func splitTerms(terms string) searchText {
 	name, rest, _ := strings.Cut(terms, "\n")
-	slug, keywords, _ := strings.Cut(rest, "\n")
+	slug, _, _ := strings.Cut(rest, "\n")
+	return searchText{terms, len(name), min(len(name)+1+len(slug), len(terms))}
+}
+
+// rank asks the cheap questions first, since a catalog asks them of every package.
+func (m *matcher) rank(t searchText) rank {
+	name, slug := t.all[:t.nameEnd], t.all[min(t.nameEnd+1, t.slugEnd):t.slugEnd]
 	switch {
+	case len(m.words) == 0:
+		return hasWords
 	case slug == m.name:
 		return exactSlug
 	case name == m.name || slug == m.slug:
 		return exactName
 	case strings.HasPrefix(name, m.name) || strings.HasPrefix(slug, m.slug):
 		return titleStarts
-	case m.inside(terms[:len(terms)-len(keywords)]):
+	case !m.inside(t.all):
+		return noMatch
+	case m.inside(t.all[:t.slugEnd]):
 		return titleHasWords
 	}
 	return hasWords
 }
 
-func (m matcher) inside(text string) bool {
+func (m *matcher) inside(text string) bool {
 	for _, word := range m.words {
 		if !strings.Contains(text, word) {
 			return false
