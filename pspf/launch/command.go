@@ -94,7 +94,6 @@ func (c *command) run(ctx context.Context, signals <-chan os.Signal, connect fun
 	if err != nil {
 		return cmp.Or(ctx.Err(), c.explain(err))
 	}
-	defer tieToParent(cmd.Process)()
 	done := make(chan struct{})
 	defer close(done)
 	go func() {

@@ -1,6 +1,7 @@
 package launch
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -147,17 +148,23 @@ func (m move) merge(name, from, to string) error {
 	return err
 }
 
-// removeAll is [os.RemoveAll] for a tree that may have read-only directories.
+// removeAll is [os.RemoveAll] for a tree that may have read-only directories. It
+// also works where Windows has no POSIX deletion, as under Wine.
 func removeAll(name string) error {
 	if os.RemoveAll(name) == nil {
 		return nil
 	}
-	unseal(name)
-	walk(name, func(below string, e fs.DirEntry) bool {
-		unseal(filepath.Join(name, below))
-		return true
-	})
-	return os.RemoveAll(name)
+	if info, err := os.Lstat(name); err == nil && info.IsDir() {
+		unseal(name)
+		entries, _ := os.ReadDir(name) // what is left shows below
+		for _, e := range entries {
+			err = cmp.Or(err, removeAll(filepath.Join(name, e.Name())))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return os.Remove(name)
 }
 
 // removeExcept deletes all that is below dir but the files to keep.

@@ -246,7 +246,12 @@ func (a *app) expect(args, want string) {
 	}
 }
 
-func (a *app) refuses(text string) error {
+func (a *app) refuses(text string) {
+	a.Helper()
+	_ = a.refusal(text)
+}
+
+func (a *app) refusal(text string) error {
 	a.Helper()
 	out, err := a.try("ran")
 	if err == nil || out != "" || !strings.Contains(err.Error(), text) {

@@ -100,7 +100,7 @@ func TestFailedSetupIsTriedAgain(t *testing.T) {
 	a.setUp(`"probe.exe add:count"`, strconv.Quote("probe.exe 'need:"+needed+"'"))
 	a.build()
 	for range 2 {
-		if err := a.refuses("it is not there"); errors.As(err, new(*exec.ExitError)) {
+		if err := a.refusal("it is not there"); errors.As(err, new(*exec.ExitError)) {
 			t.Error("the failure passes for the program's own")
 		}
 	}

@@ -101,11 +101,11 @@ func TestKey(t *testing.T) {
 	a := newApp(t).build()
 	for range 2 { // the second time a start has filled the cache
 		a.opts.Key, a.opts.RequireKey = nil, true
-		if err := a.refuses("key"); !errors.Is(err, packspec.ErrNoKey) {
+		if err := a.refusal("key"); !errors.Is(err, packspec.ErrNoKey) {
 			t.Errorf("without a key: %v", err)
 		}
 		a.opts.Key = pspf.KeyFromSeed("another").Public()
-		if err := a.refuses("key"); !errors.Is(err, pspf.ErrUntrustedKey) {
+		if err := a.refusal("key"); !errors.Is(err, pspf.ErrUntrustedKey) {
 			t.Errorf("with another key: %v", err)
 		}
 		a.opts.Key = "text"

@@ -57,6 +57,7 @@ type launcher struct {
 }
 
 func (l *launcher) main() error {
+	defer tieChildren()()
 	f, isPackage, err := openSelf()
 	if err != nil {
 		return err

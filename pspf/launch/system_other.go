@@ -4,8 +4,8 @@ package launch
 
 import "os"
 
-func isFull(error) bool                        { return false }
-func isForeign(error) bool                     { return false }
-func forwarded() []os.Signal                   { return interrupts() }
-func tieToParent(*os.Process) (release func()) { return func() {} }
-func isTerminal(*os.File) bool                 { return false }
+func isFull(error) bool             { return false }
+func isForeign(error) bool          { return false }
+func forwarded() []os.Signal        { return interrupts() }
+func tieChildren() (release func()) { return func() {} }
+func isTerminal(*os.File) bool      { return false }

@@ -85,7 +85,8 @@ func forward(child *os.Process, sig os.Signal) {
 	_ = child.Signal(sig) // it may have ended
 }
 
-func tieToParent(*os.Process) (release func()) { return func() {} }
+// tieChildren has nothing to do: see childAttributes.
+func tieChildren() (release func()) { return func() {} }
 
 // exitLike ends this process as the child ended.
 func exitLike(child *os.ProcessState) {

@@ -20,20 +20,23 @@ func isForeign(err error) bool {
 // forwarded are caught, so that the launcher outlasts its child. SIGTERM is the console closing.
 func forwarded() []os.Signal { return []os.Signal{os.Interrupt, syscall.SIGTERM} }
 
-// tieToParent makes the child die with a launcher that is killed outright. The
-// child's own children are left alone. Where that cannot be had, the child runs all the same.
-func tieToParent(child *os.Process) (release func()) {
+// tieChildren makes all that this process starts die with it, if it is killed before
+// release is called. Where that cannot be had, they run all the same.
+func tieChildren() (release func()) {
 	job, err := windows.CreateJobObject(nil, nil)
 	if err != nil {
 		return func() {}
 	}
-	var limits windows.JOBOBJECT_EXTENDED_LIMIT_INFORMATION
-	limits.BasicLimitInformation.LimitFlags = windows.JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE |
-		windows.JOB_OBJECT_LIMIT_BREAKAWAY_OK | windows.JOB_OBJECT_LIMIT_SILENT_BREAKAWAY_OK
-	_, _, _ = syscall.SyscallN(windows.NewLazySystemDLL("kernel32.dll").NewProc("SetInformationJobObject").Addr(),
-		uintptr(job), windows.JobObjectExtendedLimitInformation, uintptr(unsafe.Pointer(&limits)), unsafe.Sizeof(limits))
-	_ = child.WithHandle(func(handle uintptr) { _ = windows.AssignProcessToJobObject(job, windows.Handle(handle)) })
-	return func() { _ = windows.CloseHandle(job) }
+	setInformation := windows.NewLazySystemDLL("kernel32.dll").NewProc("SetInformationJobObject")
+	limit := func(flags uint32) {
+		var limits windows.JOBOBJECT_EXTENDED_LIMIT_INFORMATION
+		limits.BasicLimitInformation.LimitFlags = flags | windows.JOB_OBJECT_LIMIT_BREAKAWAY_OK
+		_, _, _ = setInformation.Call(uintptr(job), windows.JobObjectExtendedLimitInformation,
+			uintptr(unsafe.Pointer(&limits)), unsafe.Sizeof(limits))
+	}
+	limit(windows.JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE)
+	_ = windows.AssignProcessToJobObject(job, windows.CurrentProcess())
+	return func() { limit(0) }
 }
 
 func isTerminal(f *os.File) bool {
