@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/packspec/packspec/internal/prose"
 )
 
 // excerpt returns a line of text, cut to fit, and a caret under one column.
@@ -17,18 +19,21 @@ func excerpt(text []byte, line, column int) string {
 	if text = bytes.TrimRight(text, "\r"); len(text) == 0 {
 		return ""
 	}
-	_, text = split(text, column-1-before)
-	left, text := split(text, min(column-1, before))
-	right, rest := split(text, after)
-
-	lead := strings.TrimLeft(printable(left), " ")
-	if column-1 > before {
+	left, right := split(text, column-1)
+	start := len(left)
+	for room := before; start > 0; {
+		r, size := utf8.DecodeLastRune(left[:start])
+		if room -= prose.Width(r); room < 0 {
+			break
+		}
+		start -= size
+	}
+	lead := strings.TrimLeft(Escape(untab(left[start:])), " ")
+	if start > 0 {
 		lead = "…" + lead
 	}
-	tail := printable(right)
-	if len(rest) > 0 {
-		tail += "…"
-	}
+	right, _ = split(right, after+1)
+	tail := Escape(prose.Cut(untab(right), after))
 	return "    " + lead + tail + "\n    " + strings.Repeat(" ", cells(lead)) + "^\n"
 }
 
@@ -42,7 +47,7 @@ func split(text []byte, n int) (head, tail []byte) {
 	return text[:i], text[i:]
 }
 
-func printable(text []byte) string { return Escape(strings.ReplaceAll(string(text), "\t", " ")) }
+func untab(text []byte) string { return strings.ReplaceAll(string(text), "\t", " ") }
 
 // wide holds the blocks whose characters take two cells of a terminal. The exact
 // property is in x/text, which this package may not import; a stray character

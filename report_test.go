@@ -100,14 +100,14 @@ func TestReportIsBoundedInAll(t *testing.T) {
 	}
 	r := packspec.Report{Problems: append(slices.Repeat(packspec.Problems{p}, 1999), packspec.Problem{Code: errTest})}
 	line := must(json.Marshal(r))
-	if text := textOf(r); len(text) > 4e6 || len(line) > 4e6 || !strings.Contains(text, "error too-many-problems") {
+	if text := textOf(r); len(text) > 4e6 || len(line) > 4e6 || !bytes.Contains(line, []byte(`"error","code":"too-many-problems"`)) {
 		t.Errorf("%d bytes of text, %d of JSON", len(text), len(line))
 	}
 	var decoded packspec.Report
 	if err := json.Unmarshal(line, &decoded); err != nil || decoded.Valid() || !bytes.Equal(must(json.Marshal(decoded)), line) {
 		t.Errorf("the report changed in decoding: %v", err)
 	}
-	p = packspec.Problem{Code: errTest, Path: slices.Repeat(packspec.Path{{Key: strings.Repeat("k", 1000)}}, 500).Key("last")}
+	p = packspec.Problem{Code: errTest, Path: slices.Repeat(packspec.Path{{Key: long}}, 500).Key("last")}
 	if line := p.Error(); utf8.RuneCountInString(line) > 500 || !strings.Contains(line, "[…]") || !strings.Contains(line, ".last") {
 		t.Errorf("got %s", line)
 	}

@@ -52,7 +52,8 @@ func detectKind(x *packspec.Inspection) (string, packspec.Match, error) {
 func inspect(ctx context.Context, x *packspec.Inspection) error {
 	in, out := x.Inspector, x.Report
 	out.Sources = map[string][]byte{}
-	pr := packageReader{opts: Options{AllowUnsigned: in.Key == nil, anySigner: in.Key == nil}, sources: out.Sources}
+	pr := packageReader{opts: Options{maxSize: in.MaxUnpackedSize, maxEntries: in.MaxEntries}, sources: out.Sources}
+	pr.opts.AllowUnsigned, pr.opts.anySigner = in.Key == nil, in.Key == nil
 	// A key of another kind is one that did not sign.
 	keys := keyfile.Use{Format: "Peios", Takes: []keyfile.Algorithm{keyfile.Ed25519}}
 	if key, _ := in.Key.(ed25519.PublicKey); in.Key != nil && !keyfile.IsOther(in.Key) {
@@ -67,9 +68,6 @@ func inspect(ctx context.Context, x *packspec.Inspection) error {
 	out.Forged = errors.Is(err, peios.ErrSignature) || errors.Is(err, peios.ErrUntrusted)
 	if err != nil {
 		return err
-	}
-	if in.MaxUnpackedSize > 0 && pkg.SizeInstalled > uint64(in.MaxUnpackedSize) || in.MaxEntries > 0 && pkg.Entries > in.MaxEntries {
-		return fault(peios.ErrLimit, "", "the package has %d bytes in %d entries, which is past the limit", pkg.SizeInstalled, pkg.Entries)
 	}
 	out.Notef("%s %s %s, %d entries, %d bytes", pkg.Name, pkg.Version, pkg.Architecture, pkg.Entries, pkg.SizeInstalled)
 	if out.Trust = pkg.Trust; pkg.Trust != packspec.Unsigned {

@@ -3,6 +3,7 @@ package peipkg
 import (
 	"archive/tar"
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/ed25519"
 	"fmt"
@@ -31,7 +32,10 @@ type Options struct {
 	// One whose signature is wrong, or by another key, still fails.
 	AllowUnsigned bool
 
-	anySigner bool // for a caller who has no key, and is told so
+	// These are an Inspector's.
+	anySigner  bool
+	maxSize    int64
+	maxEntries int
 }
 
 // A Package describes a package that has passed every check.
@@ -122,12 +126,15 @@ func (pr *packageReader) readMetadata() error {
 	if !bytes.HasSuffix(data, []byte("}\n")) {
 		pr.warn(warning(ErrProducer, manifestName, "the manifest should end with one line feed"))
 	}
+	if size, limit := pr.manifest.SizeInstalled, pr.opts.maxSize; limit > 0 && size > uint64(limit) {
+		return fault(peios.ErrLimit, manifestName, "the package installs %d bytes; the limit is %d", size, limit)
+	}
 	pr.archive.expect(pr.manifest.SizeInstalled)
 	var files fileList
 	if _, err := pr.readDocument(fileListName, peios.Options{MaxSize: maxFileListSize, MaxArray: maxEntries}, &files); err != nil {
 		return err
 	}
-	pr.payload = newPayload(&files)
+	pr.payload = newPayload(&files, min(cmp.Or(pr.opts.maxEntries, maxEntries), maxEntries))
 	return files.checkTotal(&pr.manifest)
 }
 
@@ -149,8 +156,11 @@ func (pr *packageReader) readDocument(name string, opts peios.Options, doc docum
 	if pr.warn(warnings...); err != nil || warnings != nil {
 		pr.quote(name, data)
 	}
+	if err != nil {
+		return nil, err
+	}
 	pr.noteHeader(h)
-	return data, err
+	return data, nil
 }
 
 func (pr *packageReader) content(h *tar.Header, limit int) ([]byte, error) {

@@ -320,3 +320,21 @@ func FuzzPackage(f *testing.F) {
 		}
 	})
 }
+
+func TestInspectorLimits(t *testing.T) {
+	data := demo().pack()
+	for _, c := range []struct {
+		size    int64
+		entries int
+		valid   bool
+	}{{6, 4, true}, {5, 4, false}, {6, 3, false}} {
+		in := packspec.Inspector{Formats: []packspec.Format{Format}, MaxUnpackedSize: c.size, MaxEntries: c.entries}
+		r := must(in.Inspect(t.Context(), "", bytes.NewReader(data), int64(len(data))))
+		if r.Valid() != c.valid || errors.Is(r.Problems, peios.ErrLimit) == c.valid || r.Trust == packspec.Verified {
+			t.Errorf("%+v: %v, %v", c, r.Trust, r.Problems)
+		}
+	}
+	if _, err := Verify(t.Context(), bytes.NewReader(data), Options{}); !errors.Is(err, packspec.ErrNoKey) {
+		t.Errorf("without a key: %v", err)
+	}
+}

@@ -15,10 +15,10 @@ const maxEntries = 100_000
 
 // A payload checks the entries that a package installs, as they pass.
 type payload struct {
-	files   []listedFile
-	entries int
-	last    string // the name of the latest entry, as it is stored
-	buffer  []byte
+	files          []listedFile
+	entries, limit int
+	last           string // the name of the latest entry, as it is stored
+	buffer         []byte
 
 	// types has each path's entry type. Paths are kept as digests, so that long
 	// ones cost no more memory than short ones.
@@ -37,8 +37,8 @@ type looseLink struct {
 
 func pathDigest(path string) peios.Digest { return sha256.Sum256([]byte(path)) }
 
-func newPayload(files *fileList) *payload {
-	return &payload{files: files.Entries, types: map[peios.Digest]byte{}, buffer: make([]byte, 64<<10)}
+func newPayload(files *fileList, limit int) *payload {
+	return &payload{files: files.Entries, limit: limit, types: map[peios.Digest]byte{}, buffer: make([]byte, 64<<10)}
 }
 
 // add checks one entry, whose path has passed [checkPath] (§3.2, §3.4).
@@ -48,8 +48,8 @@ func (p *payload) add(h *tar.Header, path string, content io.Reader) error {
 	}
 	digest := pathDigest(path)
 	switch p.entries++; {
-	case p.entries > maxEntries:
-		return fault(peios.ErrLimit, h.Name, "the payload has more than %d entries", maxEntries)
+	case p.entries > p.limit:
+		return fault(peios.ErrLimit, h.Name, "the payload has more than %d entries", p.limit)
 	case p.types[digest] != 0:
 		return fault(ErrPath, h.Name, "the path occurs twice")
 	case h.Name < p.last:
