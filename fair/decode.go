@@ -3,7 +3,6 @@ package fair
 import (
 	"bytes"
 	"cmp"
-	"encoding/json"
 	"math"
 	"slices"
 
@@ -74,7 +73,11 @@ var parts = strictjson.Options{Null: strictjson.NullAbsent, MaxSize: math.MaxInt
 
 // A decoder takes a document apart in steps, because FAIR members come in
 // several shapes. It gathers the values that have the wrong JSON type.
-type decoder struct{ faults report.List }
+// Its pieces are spans of the caller's text, so whatever is kept must be copied.
+type decoder struct {
+	faults  report.List
+	release *releaseWire // used for one release after another
+}
 
 // value decodes data, which lies at the given path, into v.
 func (d *decoder) value(at *place, data []byte, v any) {
@@ -90,7 +93,7 @@ func (d *decoder) value(at *place, data []byte, v any) {
 // object decodes an optional member that should be an object. If it is PHP's
 // empty map, [], it is kept in extra, from where it is reported and written
 // back. So is {}, which not every field can tell from absence.
-func (d *decoder) object(at *place, name string, raw json.RawMessage, extra *strictjson.Extra, v any) {
+func (d *decoder) object(at *place, name string, raw []byte, extra *strictjson.Extra, v any) {
 	if len(raw) == 0 {
 		return
 	}
@@ -102,16 +105,16 @@ func (d *decoder) object(at *place, name string, raw json.RawMessage, extra *str
 	keep(extra, name, raw)
 }
 
-func keep(extra *strictjson.Extra, name string, raw json.RawMessage) {
+func keep(extra *strictjson.Extra, name string, raw []byte) {
 	if *extra == nil {
 		*extra = strictjson.Extra{}
 	}
-	(*extra)[name] = raw
+	(*extra)[name] = bytes.Clone(raw)
 }
 
 // oneOrMany decodes a member that is a T or a list of them, and reports
 // whether it was a bare T.
-func oneOrMany[T any](d *decoder, at *place, raw json.RawMessage) (list []T, bare bool) {
+func oneOrMany[T any](d *decoder, at *place, raw []byte) (list []T, bare bool) {
 	if isList(raw) {
 		d.value(at, raw, &list)
 		return list, false

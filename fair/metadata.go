@@ -1,6 +1,7 @@
 package fair
 
 import (
+	"bytes"
 	"encoding/json"
 	"slices"
 	"strings"
@@ -8,6 +9,7 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/scan"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -122,10 +124,10 @@ func (m *Metadata) UnmarshalJSON(data []byte) error { return unmarshal(data, m) 
 func (m *Metadata) decode(d *decoder, at *place, data []byte) {
 	var wire struct {
 		metadataFields
-		Sections json.RawMessage   `json:"sections,omitempty"`
-		Links    json.RawMessage   `json:"_links,omitempty"`
-		Releases []json.RawMessage `json:"releases,omitzero"`
-		Extra    strictjson.Extra  `json:"-"`
+		Sections scan.Span        `json:"sections,omitempty"`
+		Links    scan.Span        `json:"_links,omitempty"`
+		Releases []scan.Span      `json:"releases,omitzero"`
+		Extra    strictjson.Extra `json:"-"`
 	}
 	d.value(at, data, &wire)
 	*m = Metadata(wire.metadataFields)
@@ -135,10 +137,11 @@ func (m *Metadata) decode(d *decoder, at *place, data []byte) {
 	if wire.Releases != nil {
 		m.Releases = make([]Release, len(wire.Releases))
 	}
+	var own decoder
 	for i, raw := range wire.Releases {
-		var own decoder
+		own.faults = report.List{}
 		if m.Releases[i].decode(&own, nil, raw); own.faults.Errors() > 0 {
-			m.Releases[i].undecodable = raw
+			m.Releases[i].undecodable = bytes.Clone(raw)
 		}
 	}
 }

@@ -359,6 +359,17 @@ func TestLimits(t *testing.T) {
 	}
 }
 
+func TestDocumentDoesNotShareItsText(t *testing.T) {
+	releases := append(manyReleases(1, "requires", "[]", "provides", `["a"]`, "advisory", "null", "suggests", "{}"), `{"version": 2}`)
+	data := withReleases(releases...)
+	m, _ := fair.CheckMetadata(data)
+	before, _ := m.MarshalJSON()
+	clear(data)
+	if after, err := m.MarshalJSON(); err != nil || string(after) != string(before) {
+		t.Errorf("got %s, %v, want %s", after, err, before)
+	}
+}
+
 func TestMemoryIsLinearInReleases(t *testing.T) {
 	allocated := func(n int) float64 {
 		data := withReleases(manyReleases(n)...)

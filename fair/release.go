@@ -6,6 +6,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/scan"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -113,21 +114,28 @@ func (r Release) MarshalJSON() ([]byte, error) {
 // UnmarshalJSON implements [json.Unmarshaler]. It checks JSON types only.
 func (r *Release) UnmarshalJSON(data []byte) error { return unmarshal(data, r) }
 
+// releaseWire is a release with the members that come in several shapes left as text.
+type releaseWire struct {
+	releaseFields
+	Artifacts     map[string]scan.Span `json:"artifacts,omitzero"`
+	Requires      scan.Span            `json:"requires,omitempty"`
+	Suggests      scan.Span            `json:"suggests,omitempty"`
+	Compatibility scan.Span            `json:"compatibility,omitempty"`
+	Auth          scan.Span            `json:"auth,omitempty"`
+	SBOM          scan.Span            `json:"sbom,omitempty"`
+	Links         scan.Span            `json:"_links,omitempty"`
+	Provides      scan.Span            `json:"provides,omitempty"`
+	Advisories    scan.Span            `json:"advisory,omitempty"`
+	Extra         strictjson.Extra     `json:"-"`
+}
+
 func (r *Release) decode(d *decoder, at *place, data []byte) {
-	var wire struct {
-		releaseFields
-		Artifacts     map[string]json.RawMessage `json:"artifacts,omitzero"`
-		Requires      json.RawMessage            `json:"requires,omitempty"`
-		Suggests      json.RawMessage            `json:"suggests,omitempty"`
-		Compatibility json.RawMessage            `json:"compatibility,omitempty"`
-		Auth          json.RawMessage            `json:"auth,omitempty"`
-		SBOM          json.RawMessage            `json:"sbom,omitempty"`
-		Links         json.RawMessage            `json:"_links,omitempty"`
-		Provides      json.RawMessage            `json:"provides,omitempty"`
-		Advisories    json.RawMessage            `json:"advisory,omitempty"`
-		Extra         strictjson.Extra           `json:"-"`
+	if d.release == nil {
+		d.release = new(releaseWire)
 	}
-	d.value(at, data, &wire)
+	wire := d.release
+	*wire = releaseWire{}
+	d.value(at, data, wire)
 	*r = Release(wire.releaseFields)
 	extra := &wire.Extra
 	d.object(at, "requires", wire.Requires, extra, &r.Requires)
@@ -148,7 +156,7 @@ func (r *Release) decode(d *decoder, at *place, data []byte) {
 		}
 	}
 
-	var provides map[string]json.RawMessage
+	var provides map[string]scan.Span
 	if isList(wire.Provides) {
 		keep(extra, "provides", wire.Provides)
 	} else if d.object(at, "provides", wire.Provides, extra, &provides); provides != nil {
@@ -167,7 +175,7 @@ func (r *Release) decode(d *decoder, at *place, data []byte) {
 }
 
 // decodeList decodes a member of r that is a T or a list of them, and notes which.
-func decodeList[T any](d *decoder, r *Release, at *place, m member, raw json.RawMessage) []T {
+func decodeList[T any](d *decoder, r *Release, at *place, m member, raw []byte) []T {
 	list, bare := oneOrMany[T](d, at, raw)
 	if bare {
 		if r.bare == nil {

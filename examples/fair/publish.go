@@ -97,7 +97,7 @@ func publish(ctx context.Context, env *cli.Env, args []string) error {
 }
 
 // readPublication opens the files that o lacks. Done closes them.
-func readPublication(env *cli.Env, o repo.ReadOptions, name, assets string) (p repo.Publication, done func() error, err error) {
+func readPublication(env *cli.Env, o repo.ReadOptions, name, assets string) (p repo.Publication, done func(), err error) {
 	if o.MetadataName != "" {
 		if o.Metadata, err = env.ReadInput(o.MetadataName, fair.DefaultMaxSize); err != nil {
 			return p, nil, err
@@ -111,7 +111,7 @@ func readPublication(env *cli.Env, o repo.ReadOptions, name, assets string) (p r
 	}
 	if name == "" {
 		p, err = o.ReadPackage("", nil, 0)
-		return p, func() error { return nil }, err
+		return p, func() {}, err
 	}
 	in, err := env.Open(name)
 	if err != nil {
@@ -123,7 +123,7 @@ func readPublication(env *cli.Env, o repo.ReadOptions, name, assets string) (p r
 	if p, err = o.ReadPackage(name, in, in.Size()); err != nil {
 		in.Close()
 	}
-	return p, in.Close, err
+	return p, func() { in.Close() }, err
 }
 
 func readAbout(name string) (*fair.Repository, error) {

@@ -103,7 +103,8 @@ func (w *internet) plc() repo.PLC {
 func (w *internet) open() *repo.Repository { return must(w.opts.Open(w.dir, "")) }
 
 func (w *internet) get(url string) []byte {
-	resp := must(w.opts.Resolver.Network.Transport.RoundTrip(must(http.NewRequestWithContext(w.t.Context(), "GET", url, nil))))
+	resp, err := w.opts.Resolver.Network.Transport.RoundTrip(must(http.NewRequestWithContext(w.t.Context(), "GET", url, nil)))
+	check(w.t, url, err, nil)
 	defer resp.Body.Close()
 	return must(io.ReadAll(resp.Body))
 }

@@ -139,7 +139,7 @@ func checkSVG(content []byte) error {
 		token, err := d.Token()
 		element, isElement := token.(xml.StartElement)
 		switch {
-		case err == io.EOF && isSVG:
+		case errors.Is(err, io.EOF) && isSVG:
 			return nil
 		case err != nil && isSVG:
 			return err

@@ -86,7 +86,7 @@ func (r *readme) readFields(lines []string) []string {
 		key, value, ok := cutField(line)
 		name := fieldNames[key]
 		// After a blank line, text with a colon in it is the short description.
-		if !ok || name == "" && afterBlank && !(len(r.fields) == 0 && startsFields(lines[i+1:])) {
+		if !ok || name == "" && afterBlank && (len(r.fields) > 0 || !startsFields(lines[i+1:])) {
 			return lines[i:]
 		}
 		if name != "" {
