@@ -13,6 +13,13 @@ import (
 
 var archiveName = regexp.MustCompile(`(?i)^-$|^/dev/|\.(tar(\.\w+)?|tgz|tbz2?|txz|tzst)$`)
 
+// isArchive goes by the name, unless that is a directory's.
+func isArchive(name string) bool {
+	info, err := os.Stat(name)
+	isDir := err == nil && info.IsDir() && name != "-"
+	return !isDir && archiveName.MatchString(name)
+}
+
 func parse(env *cli.Env, args []string) (opts pack.Options, names files, err error) {
 	flags := env.Flags("pack", usage)
 	flags.StringVar(&names.out, "out", "", "write the package to `FILE`, or - for standard output")
@@ -44,7 +51,7 @@ func parse(env *cli.Env, args []string) (opts pack.Options, names files, err err
 		return opts, names, err
 	}
 	opts.Args, opts.Exclude, names.source = *arguments, *exclude, flags.Arg(0)
-	if info, err := os.Stat(names.source); err == nil && info.IsDir() && names.source != "-" || !archiveName.MatchString(names.source) {
+	if !isArchive(names.source) {
 		opts.Dir = names.source
 	}
 	return opts, names, check(env, flags, &opts, names)

@@ -143,7 +143,10 @@ func isPackage(name string) bool {
 	return err == nil && r.Close() == nil
 }
 
-func pack(ctx context.Context, opts Options, out output, write func(pspf.Contents, pspf.WriteOptions) (packspec.Problems, error)) (*Result, error) {
+// A writeFunc is [pspf.Write] or [pspf.WriteFile], with its destination.
+type writeFunc func(pspf.Contents, pspf.WriteOptions) (packspec.Problems, error)
+
+func pack(ctx context.Context, opts Options, out output, write writeFunc) (*Result, error) {
 	chain, err := opts.complete()
 	if err != nil {
 		return nil, err
@@ -167,7 +170,8 @@ func pack(ctx context.Context, opts Options, out output, write func(pspf.Content
 	if opts.Launcher == nil {
 		contents.Launcher = launcher
 	}
-	warnings, err := write(contents, pspf.WriteOptions{Key: opts.Key, Level: opts.Level, RequireEntryPoint: true, Progress: opts.Progress})
+	settings := pspf.WriteOptions{Key: opts.Key, Level: opts.Level, RequireEntryPoint: true, Progress: opts.Progress}
+	warnings, err := write(contents, settings)
 	if err != nil {
 		return nil, t.explain(err)
 	}
@@ -178,11 +182,14 @@ func pack(ctx context.Context, opts Options, out output, write func(pspf.Content
 		result.Warnings = append(result.Warnings, t.checkProgram(launcher.kind)...)
 		result.Notes = t.allNotes()
 	}
-	if forWindows := strings.HasPrefix(opts.Platform, "windows/"); forWindows && out.name != "" && !strings.EqualFold(filepath.Ext(out.name), ".exe") {
-		result.Notes = append(result.Notes, fmt.Sprintf("rename %s to end in .exe, or Windows will not start it by name", out.name))
+	if opts.forWindows() && out.name != "" && !strings.EqualFold(filepath.Ext(out.name), ".exe") {
+		note := fmt.Sprintf("rename %s to end in .exe, or Windows will not start it by name", out.name)
+		result.Notes = append(result.Notes, note)
 	}
 	return result, nil
 }
+
+func (o *Options) forWindows() bool { return strings.HasPrefix(o.Platform, "windows/") }
 
 // complete refuses options that do not go together, and fills in the defaults.
 func (o *Options) complete() (pspf.Chain, error) {

@@ -32,7 +32,7 @@ func (t *tree) programFault(name, launcherKind string) string {
 	isScript, kind := bytes.HasPrefix(line, []byte("#!")), executableKind(head)
 	isText := len(head) > 0 && kind == "" && bytes.IndexByte(head, 0) < 0
 	own, _ := t.ownInterpreter(name)
-	switch forWindows := strings.HasPrefix(t.opts.Platform, "windows/"); {
+	switch forWindows := t.opts.forWindows(); {
 	case isScript && forWindows:
 		return "is a script, which Windows does not start; name its interpreter, and give the script as an argument"
 	case own != "":

@@ -17,14 +17,15 @@ const pipExec = "'''exec' "
 func interpreter(head []byte) (program string, options []string) {
 	line, rest, _ := strings.Cut(string(head), "\n")
 	line, isScript := strings.CutPrefix(line, "#!")
+	words := strings.Fields(line)
+	if !isScript || len(words) == 0 {
+		return "", nil
+	}
 	if command, ok := strings.CutPrefix(rest, pipExec); ok {
 		program, _, _ = strings.Cut(command, ` "$0"`)
 		return strings.Trim(program, `"'`), nil
 	}
-	if words := strings.Fields(line); isScript && len(words) > 0 {
-		return words[0], words[1:]
-	}
-	return "", nil
+	return words[0], words[1:]
 }
 
 // ownInterpreter is like interpreter for the named script, if that calls on a

@@ -138,7 +138,8 @@ func (t *tree) excludes(name string, isDir bool) (excluded bool) {
 // isTemporary reports whether e is a package that is still being written.
 func (t *tree) isTemporary(dir string, e fs.DirEntry) bool {
 	rest, ok := strings.CutPrefix(e.Name(), atomicfile.TempPrefix)
-	if random := len(rest) > 5 && strings.Trim(rest, "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ") == ""; !ok || !random || e.IsDir() {
+	random := len(rest) > 5 && strings.Trim(rest, "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ") == ""
+	if !ok || !random || e.IsDir() {
 		return false
 	}
 	info, err := t.Stat(dir)
