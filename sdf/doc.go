@@ -1,12 +1,22 @@
 // Package sdf reads, validates, writes, signs and verifies SDF documents.
 //
+// [WriteFile] makes a document from a Go value or from JSON, and package
+// sdf/render draws its PDF:
+//
+//	doc := sdf.Document{Meta: sdf.Meta{Issuer: "Example Ltd"}, Data: invoice}
+//	err := sdf.WriteFile(ctx, "invoice.sdf", doc, sdf.WriteOptions{Key: key, Render: render.PDF})
+//
+// [OpenReader] opens a file from anyone, and [Reader.Verify] holds it against
+// the sender's key:
+//
+//	r, err := sdf.OpenReader("invoice.sdf")
+//	_, err = r.Verify(ctx, sdf.VerifyOptions{Key: sender, RequireKey: true, RequirePDF: true})
+//	err = r.Decode(&invoice)
+//
 // An .sdf file is a ZIP archive that holds one business document twice: as
 // visual.pdf for people and as data.json for programs. With them travel
 // schema.json, which describes the data, and meta.json, which says who issued
 // it. There may also be a signature.sig, and files under vendor/.
-//
-// [OpenReader] and [NewReader] open a file from anyone. [Write] and [WriteFile]
-// make one from a Go value or from JSON, and package sdf/render draws its PDF.
 //
 // # Order of checks
 //
@@ -37,6 +47,9 @@
 //
 // # Schemas
 //
+// [SchemaFor] describes a Go type, and [CompileSchema] reads a schema of draft
+// 2020-12. Package sdf/schemas upgrades, bundles and compares schemas.
+//
 // Numbers are compared as exact decimals, and patterns are those of ECMA-262.
 // The formats date, time, date-time, duration, email, uri, uri-reference, uuid,
 // hostname, ipv4 and ipv6 are asserted; others are ignored. The work that a
@@ -49,7 +62,8 @@
 //
 // An entry may hold 50 MiB and an archive 200 MiB, uncompressed, in at most
 // 131,072 entries. [Options] changes these for reading. A written document
-// keeps to the two sizes, and to 65,534 entries.
+// keeps to the two sizes, and to 65,534 entries. A schema may have 10,000
+// subschemas, and patterns of size 500,000 in all.
 //
 // # What is not checked
 //

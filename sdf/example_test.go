@@ -6,49 +6,79 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"math/big"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/packspec/packspec/sdf"
 	"github.com/packspec/packspec/sdf/render"
 )
 
 type Invoice struct {
-	Number string `json:"number" title:"Invoice no."`
-	Issued string `json:"issued" format:"date"`
-	Total  string `json:"total" pattern:"^[0-9]+\\.[0-9]{2}$"`
+	Number string    `json:"number" title:"Invoice no." minLength:"1"`
+	Issued sdf.Date  `json:"issued"`
+	Total  sdf.Money `json:"total"`
 }
 
-// A Go struct becomes a signed file, and the recipient gets the struct back.
-func Example() {
+// A Go struct becomes a signed file, with a schema and a PDF.
+func ExampleWriteFile() {
 	ctx := context.Background()
 	dir, err := os.MkdirTemp("", "sdf")
 	if err != nil {
 		log.Fatal(err)
 	}
 	defer os.RemoveAll(dir)
+
+	key, err := sdf.GenerateKey(sdf.ECDSA) // or sdf.ParsePrivateKey
+	if err != nil {
+		log.Fatal(err)
+	}
+	doc := sdf.Document{
+		Meta: sdf.Meta{Issuer: "Example Ltd", DocumentType: "invoice"},
+		Data: Invoice{
+			Number: "A-1",
+			Issued: sdf.Date{Year: 2026, Month: time.March, Day: 15},
+			Total:  sdf.Money{Amount: "19.99", Currency: "EUR"},
+		},
+	}
 	name := filepath.Join(dir, "invoice.sdf")
-	key, err := sdf.GenerateKey(sdf.ECDSA)
+	err = sdf.WriteFile(ctx, name, doc, sdf.WriteOptions{Key: key, Render: render.PDF})
 	if err != nil {
 		log.Fatal(err)
 	}
 
-	// The sender.
-	doc := sdf.Document{
-		Meta: sdf.Meta{Issuer: "Example Ltd", DocumentType: "invoice"},
-		Data: Invoice{Number: "A-1", Issued: "2026-03-15", Total: "19.99"},
-	}
-	if err := sdf.WriteFile(ctx, name, doc, sdf.WriteOptions{Key: key, Render: render.PDF}); err != nil {
-		log.Fatal(err)
-	}
-
-	// The recipient, who knows the sender's public key.
 	r, err := sdf.OpenReader(name)
 	if err != nil {
 		log.Fatal(err)
 	}
 	defer r.Close()
-	v, err := r.Verify(ctx, sdf.VerifyOptions{Key: key.Public(), RequirePDF: true})
+	v, err := r.Verify(ctx, sdf.VerifyOptions{Key: key.Public(), RequireKey: true, RequirePDF: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(v.Trust, v.Covered)
+	// Output: verified [data.json meta.json schema.json visual.pdf]
+}
+
+// The recipient checks a file against the sender's key, and gets the struct back.
+func Example() {
+	ctx := context.Background()
+
+	text, err := os.ReadFile("testdata/sender.pub.pem")
+	if err != nil {
+		log.Fatal(err)
+	}
+	key, err := sdf.ParsePublicKey(text)
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := sdf.OpenReader("testdata/invoice.sdf")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer r.Close()
+	_, err = r.Verify(ctx, sdf.VerifyOptions{Key: key, RequireKey: true, RequirePDF: true})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -56,46 +86,37 @@ func Example() {
 	if err := r.Decode(&invoice); err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(v.Trust, v.Covered)
-	fmt.Println(r.Meta().Issuer, invoice.Number, invoice.Total)
-	// Output:
-	// verified [data.json meta.json schema.json visual.pdf]
-	// Example Ltd A-1 19.99
-}
-
-// received returns a document as it might come in the mail.
-func received() *bytes.Reader {
-	doc := sdf.Document{
-		Meta:   sdf.Meta{Issuer: "Example Ltd"},
-		Data:   Invoice{Number: "A-1", Issued: "2026-03-15", Total: "19.99"},
-		Vendor: map[string][]byte{"vendor/com.example/terms.txt": []byte("Net 30.")},
-	}
-	var file bytes.Buffer
-	if err := sdf.Write(context.Background(), &file, doc, sdf.WriteOptions{Render: render.PDF}); err != nil {
-		log.Fatal(err)
-	}
-	return bytes.NewReader(file.Bytes())
+	fmt.Println(r.Meta().Issuer, invoice.Number, invoice.Issued, invoice.Total)
+	// Output: Example Ltd A-1 2026-03-15 19.99 EUR
 }
 
 func ExampleNewReader() {
-	file := received()
-	r, err := sdf.NewReader(file, file.Size())
+	file, err := os.ReadFile("testdata/invoice.sdf")
+	if err != nil {
+		log.Fatal(err)
+	}
+	r, err := sdf.NewReader(bytes.NewReader(file), int64(len(file)))
 	if err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println(r.Meta().Issuer, r.Signed(), r.Vendor())
-	// Output: Example Ltd false [vendor/com.example/terms.txt]
+	// Output: Example Ltd true [vendor/com.example/terms.txt]
 }
 
 // A document's own schema is chosen by its sender. The recipient can add one.
 func ExampleOptions() {
-	ours, err := sdf.CompileSchema(context.Background(), []byte(`{"required": ["order"]}`))
+	ctx := context.Background()
+
+	ours, err := sdf.CompileSchema(ctx, []byte(`{"required": ["order"]}`))
 	if err != nil {
 		log.Fatal(err)
 	}
-	file := received()
-	_, err = sdf.Options{Schema: ours}.NewReader(file, file.Size())
-	fmt.Println(err)
+	r, err := sdf.Options{Schema: ours}.OpenReader("testdata/invoice.sdf")
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	defer r.Close()
 	// Output:
 	// data.json:1:1: error SDF_ERROR_SCHEMA_MISMATCH: order: the required member "order" is missing (by the recipient's schema)
 }
@@ -104,7 +125,7 @@ func ExampleOptions() {
 func ExampleWrite() {
 	doc := sdf.Document{
 		Meta: sdf.Meta{Issuer: "Example Ltd"},
-		Data: Invoice{Number: "A-1", Issued: "15.3.2026", Total: "19.99"},
+		Data: Invoice{Number: "", Issued: sdf.DateOf(time.Now()), Total: sdf.Money{Amount: "19.99", Currency: "EUR"}},
 	}
 	var file bytes.Buffer
 	err := sdf.Write(context.Background(), &file, doc, sdf.WriteOptions{Render: render.PDF})
@@ -118,20 +139,21 @@ func ExampleReader_Sign() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	file := received()
-	r, err := sdf.NewReader(file, file.Size())
+	r, err := sdf.OpenReader("testdata/invoice.sdf")
 	if err != nil {
 		log.Fatal(err)
 	}
-	var signed bytes.Buffer
-	if err := r.Sign(ctx, &signed, sdf.SignOptions{Key: key}); err != nil {
+	defer r.Close()
+	var file bytes.Buffer
+	if err := r.Sign(ctx, &file, sdf.SignOptions{Key: key}); err != nil {
 		log.Fatal(err)
 	}
 
-	if r, err = sdf.NewReader(bytes.NewReader(signed.Bytes()), int64(signed.Len())); err != nil {
+	signed, err := sdf.NewReader(bytes.NewReader(file.Bytes()), int64(file.Len()))
+	if err != nil {
 		log.Fatal(err)
 	}
-	v, err := r.Verify(ctx, sdf.VerifyOptions{Key: key.Public()})
+	v, err := signed.Verify(ctx, sdf.VerifyOptions{Key: key.Public(), RequireKey: true})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -140,12 +162,39 @@ func ExampleReader_Sign() {
 }
 
 func ExampleSchemaFor() {
-	schema, err := sdf.SchemaFor[Invoice]()
+	ctx := context.Background()
+
+	type Line struct {
+		Quantity int       `json:"quantity" minimum:"1"`
+		Unit     string    `json:"unit" enum:"pcs,kg"`
+		Price    sdf.Money `json:"price" description:"For one unit, before tax."`
+		Parts    []Line    `json:"parts,omitempty"`
+	}
+	type Order struct {
+		_      struct{} `title:"Order" id:"https://example.com/schemas/order/v1.0.json"`
+		Due    sdf.Date `json:"due,omitzero" title:"Deliver by"`
+		Notify []string `json:"notify,omitempty" format:"email" maxItems:"3"`
+		Lines  []Line   `json:"lines" minItems:"1"`
+	}
+	schema, err := sdf.SchemaFor[Order]()
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(schema.Validate(context.Background(), []byte(`{"number": 7, "issued": "2026-03-15", "total": "19.99"}`)))
-	// Output: 1:12: error SDF_ERROR_SCHEMA_MISMATCH: number: must be a string, not the number 7
+	fmt.Println(schema.Validate(ctx, []byte(`{"due": "15.3.2026", "lines": []}`)))
+	// Output:
+	// 1:9: error SDF_ERROR_SCHEMA_MISMATCH: due: must be a date such as 2026-03-02, not "15.3.2026"; write "2026-03-15"
+	// 1:31: error SDF_ERROR_SCHEMA_MISMATCH: lines: must have at least 1 item, but has 0
+}
+
+func ExampleMoney() {
+	net := sdf.Money{Amount: "19.99", Currency: "EUR"}
+	amount, err := net.Rat()
+	if err != nil {
+		log.Fatal(err)
+	}
+	tax := sdf.NewMoney(amount.Mul(amount, big.NewRat(19, 100)), 2, net.Currency)
+	fmt.Println(tax)
+	// Output: 3.80 EUR
 }
 
 func ExampleParseMeta() {

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -169,28 +170,28 @@ func randomPattern(r *rand.Rand, depth int) string {
 	return b.String()
 }
 
-// TestAgainstNode compares random patterns with a real ECMA-262 engine.
-func TestAgainstNode(t *testing.T) {
+// A trial is a pattern, and texts to match it against.
+type trial struct {
+	Source string
+	Texts  [8]string
+}
+
+func newTrial(r *rand.Rand, source, letters string) trial {
+	t, runes := trial{Source: source}, []rune(letters)
+	for j := range t.Texts {
+		for range j {
+			t.Texts[j] += string(runes[r.IntN(len(runes))])
+		}
+	}
+	return t
+}
+
+// askNode returns the verdicts of a real ECMA-262 engine under the "u" flag.
+// They are nil for a pattern that it refuses.
+func askNode(t *testing.T, trials []trial) (verdicts [][]bool) {
 	node, err := exec.LookPath("node")
 	if err != nil {
 		t.Skip("node is not installed")
-	}
-	type trial struct {
-		Source string
-		Texts  [8]string
-	}
-	r := rand.New(rand.NewPCG(1, 2))
-	trials := make([]trial, 5000)
-	for i := range trials {
-		trials[i].Source = randomPattern(r, 3)
-		if i%2 == 0 {
-			trials[i].Source = "^(?:" + trials[i].Source + ")$"
-		}
-		for j := range trials[i].Texts {
-			for range j {
-				trials[i].Texts[j] += string([]rune("aaabbé ")[r.IntN(7)])
-			}
-		}
 	}
 	input, err := json.Marshal(trials)
 	if err != nil {
@@ -205,10 +206,23 @@ func TestAgainstNode(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	var verdicts [][]bool
 	if err := json.Unmarshal(output, &verdicts); err != nil {
 		t.Fatal(err)
 	}
+	return verdicts
+}
+
+func TestAgainstNode(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	trials := make([]trial, 5000)
+	for i := range trials {
+		source := randomPattern(r, 3)
+		if i%2 == 0 {
+			source = "^(?:" + source + ")$"
+		}
+		trials[i] = newTrial(r, source, "aaabbé ")
+	}
+	verdicts := askNode(t, trials)
 	for i, c := range trials {
 		p, err := pattern.Compile(c.Source, 10*roomy)
 		if (err == nil) != (verdicts[i] != nil) {
@@ -218,6 +232,69 @@ func TestAgainstNode(t *testing.T) {
 		for j, want := range verdicts[i] {
 			if got, finished := match(p, c.Texts[j], 10*roomy); finished && got != want {
 				t.Errorf("%s on %q: got %v", c.Source, c.Texts[j], got)
+			}
+		}
+	}
+}
+
+// TestPortableAgainstNode joins the pieces that the "u" flag is strict about.
+func TestPortableAgainstNode(t *testing.T) {
+	pieces := strings.Fields(`a a _ - - - [ [ [^ ] ] ] { } {2} {1, * ( ) | ^ \_ \: \- \, \/ \. \w \d \] \{ \p{L} \P{Hyphen} \b \0 (?=a) \é`)
+	r := rand.New(rand.NewPCG(3, 4))
+	var trials []trial
+	var patterns []*pattern.Pattern
+	for len(trials) < 5000 {
+		source := ""
+		for range 1 + r.IntN(7) {
+			source += pieces[r.IntN(len(pieces))]
+		}
+		if p, err := pattern.Compile(source, roomy); err == nil {
+			trials, patterns = append(trials, newTrial(r, p.Portable(), "aa_-:,]{}1.")), append(patterns, p)
+		}
+	}
+	for i, verdicts := range askNode(t, trials) {
+		if verdicts == nil {
+			t.Errorf("%s is stored as %s, which node refuses", patterns[i], trials[i].Source)
+		}
+		for j, want := range verdicts {
+			if got, _ := match(patterns[i], trials[i].Texts[j], roomy); got != want {
+				t.Errorf("%s is stored as %s, which differs on %q", patterns[i], trials[i].Source, trials[i].Texts[j])
+			}
+		}
+	}
+}
+
+// TestExamples checks that a search offers something whenever a text fits, and
+// that a pattern which is split means the same.
+func TestExamples(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 6))
+	for range 2000 {
+		want, err := pattern.Compile("^(?!"+randomPattern(r, 1)+")"+randomPattern(r, 2), roomy)
+		avoid, otherErr := pattern.Compile(randomPattern(r, 2), roomy)
+		if err != nil || otherErr != nil {
+			continue
+		}
+		for _, text := range newTrial(r, "", "aaabbé ").Texts {
+			matches := func(p *pattern.Pattern) bool {
+				matched, _ := match(p, text, roomy)
+				return matched
+			}
+			all, none := want.Split()
+			misses := func(p *pattern.Pattern) bool { return !matches(p) }
+			if split := !slices.ContainsFunc(all, misses) && !slices.ContainsFunc(none, matches); split != matches(want) {
+				t.Errorf("%s on %q: %v when split", want, text, split)
+			}
+			if !matches(want) || matches(avoid) {
+				continue
+			}
+			offered, length := false, len([]rune(text))
+			m := pattern.Matcher{Spend: func(int) bool { return true }}
+			m.Examples(pattern.Query{Want: all, Avoid: append(none, avoid), Min: length, Max: length}, func(string) bool {
+				offered = true
+				return true
+			})
+			if !offered {
+				t.Errorf("nothing is offered, though %q matches %s and not %s", text, want, avoid)
 			}
 		}
 	}
