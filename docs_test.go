@@ -5,6 +5,7 @@ import (
 	"os"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -27,17 +28,25 @@ func files(t *testing.T, suffix string) map[string]string {
 	return found
 }
 
-func TestREADMESnippetsAreExamples(t *testing.T) {
+func TestGoBlocksAreExamples(t *testing.T) {
 	words := func(s string) string { return strings.Join(strings.Fields(s), " ") }
-	examples := words(files(t, "example_test.go")["example_test.go"])
-	snippets := regexp.MustCompile("(?s)```go\n(.*?)```").FindAllStringSubmatch(files(t, ".md")["README.md"], -1)
-	if len(snippets) < 3 {
-		t.Fatalf("found %d snippets", len(snippets))
-	}
-	for _, s := range snippets {
-		if !strings.Contains(examples, words(s[1])) {
-			t.Errorf("not in example_test.go:\n%s", s[1])
+	var examples []string
+	for name, source := range files(t, "_test.go") {
+		if strings.HasPrefix(path.Base(name), "example") && regexp.MustCompile(`(?m)^package \w+_test$`).MatchString(source) {
+			examples = append(examples, words(source))
 		}
+	}
+	count := 0
+	for name, text := range files(t, ".md") {
+		for _, block := range regexp.MustCompile("(?s)```go\n(.*?)```").FindAllStringSubmatch(text, -1) {
+			count++
+			if !slices.ContainsFunc(examples, func(source string) bool { return strings.Contains(source, words(block[1])) }) {
+				t.Errorf("%s: no Example has\n%s", name, block[1])
+			}
+		}
+	}
+	if count < 10 {
+		t.Errorf("found only %d blocks", count)
 	}
 }
 
@@ -49,17 +58,33 @@ func TestDocsNameWhatExists(t *testing.T) {
 			declared[m[1]] = true
 		}
 	}
-	for name, text := range files(t, ".md") {
+	pages := files(t, ".md")
+	for name, text := range pages {
 		for _, test := range regexp.MustCompile(`\b(Test|Fuzz)[A-Z]\w*`).FindAllString(text, -1) {
 			if !declared[test] {
 				t.Errorf("%s names %s, which does not exist", name, test)
 			}
 		}
 		prose := regexp.MustCompile("(?s)```.*?```|`.*?`").ReplaceAllString(text, "")
-		for _, link := range regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`).FindAllStringSubmatch(prose, -1) {
-			if _, err := os.Stat(path.Join(path.Dir(name), link[1])); err != nil {
+		for _, link := range regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]*))?\)`).FindAllStringSubmatch(prose, -1) {
+			target := name
+			if link[1] != "" {
+				target = path.Join(path.Dir(name), link[1])
+			}
+			if _, err := os.Stat(target); err != nil {
 				t.Errorf("%s: %v", name, err)
+			} else if link[2] != "" && !slices.Contains(anchors(pages[target]), link[2]) {
+				t.Errorf("%s: %s has no heading %s", name, target, link[2])
 			}
 		}
 	}
+}
+
+// anchors returns the fragments that link to a page's headings.
+func anchors(page string) (found []string) {
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(page, -1) {
+		plain := regexp.MustCompile(`[^\w -]`).ReplaceAllString(strings.ToLower(heading[1]), "")
+		found = append(found, strings.ReplaceAll(plain, " ", "-"))
+	}
+	return found
 }
