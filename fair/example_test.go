@@ -43,8 +43,26 @@ func ExampleCheckMetadata() {
 	// still usable: 1.0
 }
 
+func ExampleMetadata_Select() {
+	data := []byte(hello)
+
+	m, problems := fair.CheckMetadata(data)
+	if m == nil {
+		log.Fatal(problems.Err())
+	}
+	release, err := m.Select(fair.Criteria{Environment: fair.Environment{"env:php": "7.4.3-4ubuntu2.29"}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(release.Version)
+	// Output: 1.0
+}
+
 func ExampleMetadata_Candidates() {
-	m, _ := fair.ParseMetadata([]byte(hello))
+	m, err := fair.ParseMetadata([]byte(hello))
+	if err != nil {
+		log.Fatal(err)
+	}
 	for r, reasons := range m.Candidates(fair.Criteria{Environment: fair.Environment{"env:php": "8.2.37"}}) {
 		if reasons == nil {
 			fmt.Println("version", r.Version, "will do")
@@ -82,7 +100,10 @@ func ExampleConstraint_Allows() {
 }
 
 func ExampleVerifyArtifact() {
-	key, _ := did.GenerateKey(did.Ed25519)
+	key, err := did.GenerateKey(did.Ed25519)
+	if err != nil {
+		log.Fatal(err)
+	}
 	doc := did.NewDocument("did:web:example.com:hello", "https://example.com/hello/metadata.json", key.PublicKey())
 	a, err := fair.SignArtifact(doc, key, fair.Artifact{URL: "https://example.com/1.zip"}, strings.NewReader("the package"))
 	if err != nil {

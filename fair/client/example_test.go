@@ -1,87 +1,97 @@
 package client_test
 
 import (
-	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"log"
-	"net/http"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
-	"testing/fstest"
 
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/client"
-	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/labels"
 	"github.com/packspec/packspec/fair/network"
+	"github.com/packspec/packspec/fair/repo"
 )
 
-const hello did.DID = "did:plc:hello2222222222222222222"
-
 func Example() {
-	server := startRepository()
+	// A repository on loopback stands in for example.com.
+	server := httptest.NewTLSServer(repo.Handler{FS: os.DirFS("../repo/testdata/installed1/site")})
 	defer server.Close()
+	settings := network.Options{AllowPrivate: true, Transport: server.Client().Transport}
+	ctx := context.Background()
 	dir, err := os.MkdirTemp("", "plugins")
 	if err != nil {
 		log.Fatal(err)
 	}
 	defer os.RemoveAll(dir)
 
-	// On the public internet, leave Network and Resolver out.
-	local := network.Options{AllowPrivate: true, Transport: server.Client().Transport}
 	c, err := client.New(client.Options{
 		Dir:         dir,
 		Types:       []string{"wp-plugin"},
-		Environment: fair.Environment{"env:php": "8.3.1"},
-		Network:     local,
-		Resolver:    &did.Resolver{Network: local, Directory: server.URL},
+		Environment: fair.Environment{"env:php": "8.3.6-0ubuntu0.24.04", "env:wp": "6.9"},
+		Network:     settings, // leave it out on the public internet
 	})
 	if err != nil {
 		log.Fatal(err)
 	}
-
-	ctx := context.Background()
-	results, err := c.Install(ctx, hello, client.InstallOptions{Constraint: "^1.0"})
+	results, err := c.Install(ctx, "did:web:example.com:app", client.InstallOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(filepath.Base(results[0].Dir), results[0].Version, results[0].Trust)
+	for _, r := range results {
+		fmt.Println(filepath.Base(r.Dir), r.Version, r.Trust)
+	}
 
-	for status, err := range c.CheckUpdates(ctx) {
-		if err == nil && status.Update != nil {
-			results, err = c.Update(ctx, status.ID)
+	for r, err := range c.UpdateAll(ctx) {
+		for _, warning := range r.Warnings {
+			log.Print(r.ID, ": ", warning)
 		}
 		if err != nil {
 			log.Print(err) // and go on with the other packages
+		} else if r.Release != nil {
+			fmt.Println(r.ID, "is now", r.Version)
 		}
 	}
-	fmt.Println(results[0].Previous, "became", results[0].Version)
 
-	_, err = c.Install(ctx, hello, client.InstallOptions{Constraint: "1.0"})
-	fmt.Println(errors.Is(err, client.ErrDowngrade))
+	for r, err := range c.Verify(ctx) {
+		if errors.Is(err, client.ErrModified) {
+			_, err = c.Reinstall(ctx, r.ID)
+		}
+		if err != nil {
+			log.Print(err)
+		}
+	}
 	// Output:
-	// hello-729c50 1.0 verified
-	// 1.0 became 2.0
-	// true
+	// the-lib-f79e38 1.0 verified
+	// the-app-ff0c31 1.1 verified
 }
 
-// startRepository stands in for the did:plc directory and for a repository.
-func startRepository() *httptest.Server {
-	files := fstest.MapFS{}
-	server := httptest.NewTLSServer(http.FileServerFS(files))
-	key := must(did.GenerateKey(did.Ed25519))
-	doc := did.NewDocument(hello, server.URL+"/metadata.json", key.PublicKey())
-	m := fair.Metadata{Context: fair.Context{URL: fair.MetadataContext}, ID: hello, Type: "wp-plugin", Slug: "hello", License: "MIT"}
-	for _, v := range []string{"1.0", "2.0"} {
-		content := archive("hello/hello.php", "<?php // "+v)
-		a := must(fair.SignArtifact(doc, key, fair.Artifact{URL: server.URL + "/" + v}, bytes.NewReader(content)))
-		m.Releases = append(m.Releases, fair.Release{Version: fair.Version(v), Artifacts: map[string][]fair.Artifact{"package": {a}}})
-		files[v] = &fstest.MapFile{Data: content}
+func Example_labels() {
+	// A repository and a labeler on loopback stand in for those on the internet.
+	server := httptest.NewTLSServer(repo.Handler{FS: os.DirFS("../repo/testdata/installed1/site")})
+	defer server.Close()
+	handler, err := labels.NewHandler(labels.Index{Name: "Example"}, labels.List{{
+		Source: "https://labels.example.com", Date: "2026-03-02T08:30:00Z",
+		Subject: labels.NewSubject("did:web:example.com:lib", "1.0"), Value: labels.VulnerableCritical,
+	}}, nil)
+	if err != nil {
+		log.Fatal(err)
 	}
-	files[string(hello)] = &fstest.MapFile{Data: must(json.Marshal(doc))}
-	files["metadata.json"] = &fstest.MapFile{Data: must(json.Marshal(m))}
-	return server
+	labeler := httptest.NewTLSServer(handler)
+	defer labeler.Close()
+	settings := network.Options{AllowPrivate: true, Transport: server.Client().Transport}
+	options := client.Options{Dir: "plugins", Types: []string{"wp-plugin"}, Network: settings}
+
+	options.Labelers = []*labels.Client{{URL: labeler.URL, Network: settings}}
+	options.LabelPolicy.Refuse = []labels.Value{labels.VulnerableCritical}
+	c, err := client.New(options)
+	if err != nil {
+		log.Fatal(err)
+	}
+	_, err = c.Install(context.Background(), "did:web:example.com:app", client.InstallOptions{})
+	fmt.Println(errors.Is(err, client.ErrBlocked))
+	// Output: true
 }

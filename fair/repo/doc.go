@@ -41,12 +41,13 @@
 // # Aggregating
 //
 // An [Aggregator] indexes packages from many repositories, and keeps the first
-// record that it saw of each version.
+// record that it saw of each version. Its [Catalog] searches them from memory, and
+// over HTTP.
 //
 // # Limits
 //
 // A file's name has at most [MaxNameLength] bytes (128). A package must be within
 // the default limits of fair/client; other files have no limit on their size. An
-// aggregator reads at most [DefaultMaxSize] bytes of a document, and keeps at most
+// aggregator reads at most [DefaultMaxSize] (8 MiB) of a document, and keeps at most
 // four times that for a package.
 package repo

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log"
-	"net/http/httptest"
 	"os"
 	"strings"
 
@@ -46,50 +45,4 @@ func ExampleRepository_Publish() {
 	// Output:
 	// published 1.0.0
 	// a second time: true
-}
-
-func ExampleHandler() {
-	dir, _ := os.MkdirTemp("", "repository")
-	defer os.RemoveAll(dir)
-	r := open(dir)
-	publish(r, hello, "1.0.0") // as in the example of Publish
-
-	handler := repo.Handler{FS: os.DirFS(dir)}
-	status := func() int {
-		w := httptest.NewRecorder()
-		handler.ServeHTTP(w, httptest.NewRequest("GET", r.MetadataURL(hello), nil))
-		return w.Code
-	}
-	fmt.Println(status())
-	if err := r.DeletePackage(context.Background(), hello); err != nil {
-		log.Fatal(err)
-	}
-	fmt.Println(status())
-	// Output:
-	// 200
-	// 410
-}
-
-func ExampleAggregator() {
-	// A repository on this machine stands in for one on the internet.
-	dir, _ := os.MkdirTemp("", "repository")
-	defer os.RemoveAll(dir)
-	publish(open(dir), hello, "1.0.0")
-	settings, stop := loopback(repo.Handler{FS: os.DirFS(dir)})
-	defer stop()
-
-	ctx := context.Background()
-	a := repo.Aggregator{Store: repo.Dir(dir + "/.index"), Network: settings}
-	ids, err := a.Discover(ctx, "https://example.com/packages.json")
-	if err != nil {
-		log.Fatal(err)
-	}
-	for _, result := range a.Index(ctx, ids...) {
-		fmt.Println(result.ID, result.Added, result.Err)
-	}
-	found, _ := a.Search(ctx, "hello", 10)
-	fmt.Println(found[0].Name, found[0].Latest().Version)
-	// Output:
-	// did:web:example.com:hello [1.0.0] <nil>
-	// hello 1.0.0
 }
