@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
-
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
@@ -94,7 +92,7 @@ func checkSaved[T any](o Options, data []byte, check func([]byte) (*T, packspec.
 	case found != strictjson.UTF8:
 	case o.Latin1 && !utf8.Valid(text):
 		encoding = "Latin-1"
-		text, _ = charmap.ISO8859_1.NewDecoder().Bytes(text) // every byte has a meaning
+		text = fromLatin1(text)
 	default:
 		return check(text)
 	}
@@ -107,6 +105,15 @@ func checkSaved[T any](o Options, data []byte, check func([]byte) (*T, packspec.
 	})
 	list.Add(problems...)
 	return v, list.Problems()
+}
+
+// fromLatin1 spares launchers the tables of x/text: each byte is its code point.
+func fromLatin1(text []byte) []byte {
+	out := make([]byte, 0, len(text))
+	for _, b := range text {
+		out = utf8.AppendRune(out, rune(b))
+	}
+	return out
 }
 
 // encode returns v as JSON, with what the reader's own check says of that text.

@@ -42,8 +42,8 @@ var (
 	ErrAbsolute    = packspec.Code{Name: "absolute-path"}     // a name or link starts with a slash
 	ErrName        = packspec.Code{Name: "invalid-path"}      // a name is malformed, or unsafe on this system
 	ErrConflict    = packspec.Code{Name: "conflicting-entry"} // two entries cannot both exist
-	ErrUnsupported = packspec.Code{Name: "unsupported-entry"} // a device, a pipe, encryption
-	ErrCorrupt     = packspec.Code{Name: "corrupt-archive"}   // the tar or zip data is damaged
+	ErrUnsupported = packspec.Code{Name: "unsupported-entry"} // a device or a pipe
+	ErrCorrupt     = packspec.Code{Name: "corrupt-archive"}   // the tar data is damaged
 	ErrLimit       = packspec.Code{Name: "extraction-limit"}  // too many bytes or entries
 )
 

@@ -2,7 +2,6 @@ package extract_test
 
 import (
 	"archive/tar"
-	"archive/zip"
 	"bytes"
 	"context"
 	"errors"
@@ -297,78 +296,6 @@ func TestFailingInput(t *testing.T) {
 		t.Errorf("got %v, want cancellation", err)
 	}
 	wantTree(t, dir)
-}
-
-func zipOf(t testing.TB, entries ...string) []byte {
-	t.Helper()
-	var buf bytes.Buffer
-	w := zip.NewWriter(&buf)
-	for _, e := range entries {
-		f := append(strings.SplitN(e, " ", 3), "")
-		h := &zip.FileHeader{Name: f[0]}
-		switch f[1] {
-		case "->":
-			h.SetMode(fs.ModeSymlink | 0o777)
-		case "777":
-			h.SetMode(0o777)
-		case "encrypted":
-			h.Flags = 1
-		}
-		out, err := w.CreateHeader(h)
-		if err == nil {
-			_, err = io.WriteString(out, f[2])
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	if err := w.Close(); err != nil {
-		t.Fatal(err)
-	}
-	return buf.Bytes()
-}
-
-func unzip(dir string, opts extract.Options, data []byte, unwrap bool) error {
-	return extract.Into(context.Background(), dir, opts, func(tree *extract.Tree) error {
-		return tree.Zip(bytes.NewReader(data), int64(len(data)), unwrap, ".DS_Store", "junk")
-	})
-}
-
-func TestZip(t *testing.T) {
-	for _, c := range []struct {
-		unwrap   bool
-		in, want []string
-	}{
-		{false, []string{"p/ -", "p/caf\x82 - c", "p/l -> run", "p/run 777 r"}, []string{"p/ 755", "p/café 644 c", "p/l -> run", "p/run 755 r"}},
-		{true, []string{"p/ -", "./p/a - a", "__MACOSX/p/._a - x"}, []string{"a 644 a"}},
-		{true, []string{"p/ -", "p/a - a", "b - b"}, []string{"b 644 b", "p/ 755", "p/a 644 a"}},
-		{true, []string{".DS_Store - x", "./junk/a - x", "p/junk - j"}, []string{"junk 644 j"}},
-		{true, []string{"b - b"}, []string{"b 644 b"}},
-	} {
-		dir := unixDir(t)
-		if err := unzip(dir, extract.Options{}, zipOf(t, c.in...), c.unwrap); err != nil {
-			t.Fatal(err)
-		}
-		wantTree(t, dir, c.want...)
-	}
-	for _, c := range []struct {
-		data  []byte
-		code  packspec.Code
-		entry string
-	}{
-		{zipOf(t, "../a - a"), extract.ErrTraversal, "../a"},
-		{zipOf(t, "p/l -> ../x"), extract.ErrTraversal, "l"},
-		{zipOf(t, "a - 1", "./a - 2"), extract.ErrConflict, "./a"},
-		{zipOf(t, "a encrypted 1"), extract.ErrUnsupported, "a"},
-		{zipOf(t, "a - 12345", "b - 123456"), extract.ErrLimit, "b"},
-		{zipOf(t, "a -", "b -", "c -"), extract.ErrLimit, ""},
-		{bytes.Replace(zipOf(t, "a - hello"), []byte("hello"), []byte("jello"), 1), extract.ErrCorrupt, "a"},
-		{[]byte("<html>"), extract.ErrCorrupt, ""},
-	} {
-		dir := unixDir(t)
-		wantProblem(t, unzip(dir, extract.Options{MaxBytes: 10, MaxEntries: 2}, c.data, true), c.code, c.entry)
-		wantTree(t, dir)
-	}
 }
 
 func TestCheckName(t *testing.T) {

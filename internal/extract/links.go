@@ -16,7 +16,7 @@ import (
 
 const (
 	maxHops  = 40      // links followed for one name, as in Linux
-	maxSteps = maxName // components visited for one name, through all its links
+	maxSteps = MaxName // components visited for one name, through all its links
 )
 
 // A link is a symbolic link, with the tree's Origin when it was added.

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	maxName      = 4096 // bytes in a name or a link's target
+	MaxName      = 4096 // bytes in a name or a link's target
 	maxComponent = 255  // bytes between two slashes
 	maxDepth     = 256  // directories above an entry, and the entry
 )
@@ -69,7 +69,7 @@ func checkText(name string) *Fault {
 }
 
 func checkComponents(name, goos string) *Fault {
-	if len(name) > maxName {
+	if len(name) > MaxName {
 		return &Fault{ErrName, "is longer than 4096 bytes"}
 	}
 	depth := 0

@@ -28,9 +28,9 @@ func (t *Tree) Tar(dir string, r io.Reader) error {
 			return nil
 		}
 		if err != nil && !errors.Is(err, tar.ErrInsecurePath) { // the tree judges names
-			return t.readError(src, "", "tar", err)
+			return t.readError(src, "", err)
 		}
-		content := &entryReader{tree: t, src: src, r: tr, name: h.Name, format: "tar"}
+		content := stream.Explain(tr, func(err error) error { return t.readError(src, h.Name, err) })
 		if err := t.tarEntry(dir, h, content); err != nil {
 			return err
 		}
@@ -79,28 +79,12 @@ func below(dir, name string) string {
 }
 
 // readError returns the failure of src if there was one, or else blames the archive.
-func (t *Tree) readError(src *stream.Source, entry, format string, err error) error {
+func (t *Tree) readError(src *stream.Source, entry string, err error) error {
 	switch {
 	case src.Err() != nil:
 		return src.Err()
 	case errors.Is(err, io.ErrUnexpectedEOF):
-		return t.problem(ErrCorrupt, entry, "the %s data is cut short", format)
+		return t.problem(ErrCorrupt, entry, "the tar data is cut short")
 	}
-	return t.problem(ErrCorrupt, entry, "the %s data is not valid: %w", format, err)
-}
-
-// An entryReader is the content of one entry, with errors as [Tree.readError] gives them.
-type entryReader struct {
-	tree         *Tree
-	src          *stream.Source
-	r            io.Reader
-	name, format string
-}
-
-func (e *entryReader) Read(p []byte) (int, error) {
-	n, err := e.r.Read(p)
-	if err != nil && !stream.Ended(err) {
-		err = e.tree.readError(e.src, e.name, e.format, err)
-	}
-	return n, err
+	return t.problem(ErrCorrupt, entry, "the tar data is not valid: %w", err)
 }

@@ -149,6 +149,15 @@ func (t *Tree) copy(f *os.File, name string, r io.Reader) error {
 	}
 }
 
+// Expect fails if so many more entries and bytes would pass a limit, and blames
+// name. It lets an archive that lists its content be refused before it is read.
+func (t *Tree) Expect(name string, entries int, size uint64) error {
+	if entries > t.opts.MaxEntries-t.entries {
+		return t.tooMany(name)
+	}
+	return t.fits(name, size)
+}
+
 // fits checks that size more bytes are within the limit.
 func (t *Tree) fits(name string, size uint64) error {
 	if size > uint64(t.opts.MaxBytes-t.bytes) {
@@ -348,7 +357,7 @@ func (t *Tree) createError(name string, err error) error {
 func (t *Tree) problem(code packspec.Code, entry, format string, args ...any) error {
 	err := fmt.Errorf(format, args...)
 	p := packspec.Problem{Code: code, Entry: entry, Path: t.Origin, Message: err.Error(), Err: errors.Unwrap(err)}
-	if len(entry) > maxName {
+	if len(entry) > MaxName {
 		p.Entry = report.Clip(entry)
 	}
 	if t.opts.Recode != nil {

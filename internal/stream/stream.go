@@ -48,6 +48,22 @@ func (l *limited) Read(p []byte) (int, error) {
 	return n, err
 }
 
+// Explain returns r with each failure replaced by what explain makes of it.
+func Explain(r io.Reader, explain func(error) error) io.Reader { return explained{r, explain} }
+
+type explained struct {
+	r       io.Reader
+	explain func(error) error
+}
+
+func (e explained) Read(p []byte) (int, error) {
+	n, err := e.r.Read(p)
+	if err != nil && !Ended(err) {
+		err = e.explain(err)
+	}
+	return n, err
+}
+
 // A Meter counts the bytes of one job, which may come from several readers.
 type Meter struct {
 	ctx      context.Context

@@ -55,13 +55,12 @@ type Zip struct {
 	Strays []string // the names at the top that are left out
 
 	src    *stream.Source
-	size   int64
 	reader *zip.Reader
 }
 
 // Read reads the directory of a zip.
 func Read(ctx context.Context, packageType string, r io.ReaderAt, size int64) (*Zip, error) {
-	z := &Zip{src: stream.NewSourceAt(ctx, r), size: size}
+	z := &Zip{src: stream.NewSourceAt(ctx, r)}
 	var err error
 	if z.reader, err = zip.NewReader(z.src, size); err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return nil, z.damaged("", err)
@@ -125,9 +124,6 @@ func (z *Zip) rename(name string) (string, bool) {
 	}
 	return path.Clean(rest), true
 }
-
-// Unpack adds the installed files to a tree.
-func (z *Zip) Unpack(tree *extract.Tree) error { return tree.Zip(z.src, z.size, true, z.Strays...) }
 
 // FS returns the installed files. It applies no rule for names, and no limit.
 func (z *Zip) FS() fs.FS {
