@@ -70,7 +70,7 @@ func (s *settings) besideSchema(problems packspec.Problems) packspec.Problems {
 	return problems
 }
 
-// metaFrom takes what it can from the members that invoices usually have.
+// metaFrom takes what it can from the members that business documents usually have.
 // Faults in the data are left for the writer to report.
 func metaFrom(data []byte) sdf.Meta {
 	var top map[string]json.RawMessage
@@ -78,10 +78,16 @@ func metaFrom(data []byte) sdf.Meta {
 		return sdf.Meta{}
 	}
 	m := sdf.Meta{Issuer: nameIn(top["issuer"]), Recipient: nameIn(top["recipient"]), DocumentType: nameIn(top["document_type"])}
-	// The seller issues an invoice, but not, say, a purchase order.
-	if m.DocumentType == "" || strings.EqualFold(m.DocumentType, "invoice") {
+	switch strings.ToLower(m.DocumentType) {
+	case "", "invoice", "credit_note":
 		m.Issuer = cmp.Or(m.Issuer, nameIn(top["seller"]), nameIn(top["supplier"]))
 		m.Recipient = cmp.Or(m.Recipient, nameIn(top["buyer"]), nameIn(top["customer"]))
+	case "purchase_order":
+		m.Issuer = cmp.Or(m.Issuer, nameIn(top["buyer"]))
+		m.Recipient = cmp.Or(m.Recipient, nameIn(top["supplier"]), nameIn(top["seller"]))
+	}
+	for _, author := range []string{"declarant", "applicant", "reporter", "taxpayer"} {
+		m.Issuer = cmp.Or(m.Issuer, nameIn(top[author]))
 	}
 	return m
 }

@@ -115,7 +115,8 @@ func TestSavedForms(t *testing.T) {
 func TestOutcomes(t *testing.T) {
 	files := map[string]string{
 		"d.json": testData, "s.json": testSchema, "empty": "", "own.pdf": "%PDF-own", "cut.pdf": "%PDF-1.4\n1 0 obj\n<<",
-		"old.json": `{"$schema": "http://json-schema.org/draft-07/schema#", "properties": {"total": {"$ref": "part.json"}}}`, "part.json": `{"multipleOf": 0.01}`,
+		"old.json":    `{"$schema": "http://json-schema.org/draft-07/schema#", "properties": {"total": {"$ref": "part.json"}}}`,
+		"bought.json": `{"document_type": "purchase_order", "supplier": "X", "buyer": {"name": "Y"}}`, "part.json": `{"multipleOf": 0.01}`,
 		"cents.json": `{"total": 1.001}`, "latin1.json": "{\"a\": \"\xfc\"}", "han.json": `{"a": "東"}`, "escape.json": `{"issuer": "\u001b[2J"}`,
 		"order.json": `{"document_type": "purchase_order", "supplier": "X"}`, "remote.json": `{"$ref": "other.json"}`,
 	}
@@ -127,6 +128,7 @@ func TestOutcomes(t *testing.T) {
 		{"-h", 0, "usage: invoice"},
 		{"--out a.sdf d.json s.json", 0, "from Müller GmbH, not signed"},
 		{"--out a.sdf --issuer Other d.json s.json", 0, "from Other"},
+		{"--out a.sdf bought.json s.json", 0, "from Y"},
 		{"--out a.sdf order.json s.json", 0, "set one with --issuer"},
 		{"--out a.sdf --pdf own.pdf escape.json s.json", 0, `from \x1b[2J`},
 		{"--out a.sdf --system-fonts=false --code-points han.json s.json", 0, "wrote a.sdf"},
@@ -169,5 +171,16 @@ func TestOutcomes(t *testing.T) {
 				t.Errorf("%d files were left", made)
 			}
 		})
+	}
+}
+
+func TestPipes(t *testing.T) {
+	t.Chdir(t.TempDir())
+	must(0, os.WriteFile("s.json", []byte(testSchema), 0o600))
+	var out, log bytes.Buffer
+	env := &cli.Env{Stdin: strings.NewReader(testData), Stdout: &out, Stderr: &log}
+	must(0, run(t.Context(), env, []string{"--out", "-", "-", "s.json"}))
+	if r := must(sdf.NewReader(bytes.NewReader(out.Bytes()), int64(out.Len()))); string(r.Data()) != testData {
+		t.Errorf("got %s", r.Data())
 	}
 }

@@ -29,7 +29,7 @@ var partNames = [parts]vocabulary{
 }
 
 var (
-	addressNames = newVocabulary("address postaladdress adresse anschrift direccion indirizzo adres")
+	addressNames = newVocabulary("address postaladdress adresse anschrift direccion indirizzo")
 	partyNames   = newVocabulary("name company companyname legalname firma nom nombre")
 	// Where the postcode follows the city, and where the house's number comes before the street.
 	cityFirst   = newVocabulary("us usa ca au nz in gb uk ie za sg th sa ae eg il kr jp cn tw")

@@ -37,7 +37,7 @@ func Example() {
 	}
 	look := render.Options{Locale: "de-DE", Footer: []string{"Amtsgericht Köln, HRB 00000"}}
 	if err := sdf.WriteFile(ctx, name, doc, sdf.WriteOptions{Render: look.PDF}); err != nil {
-		fmt.Println(err)
+		log.Print(err)
 		return
 	}
 	fmt.Println("written")
@@ -78,6 +78,7 @@ func ExampleOptions_PDF() {
 // A character that neither the caller's fonts nor the built-in one has is an error.
 func ExampleParseFont() {
 	file := goregular.TTF // as os.ReadFile returns it
+
 	font, err := render.ParseFont("house.ttf", file)
 	if err != nil {
 		log.Fatal(err)

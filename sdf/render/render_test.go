@@ -172,6 +172,14 @@ func FuzzPDF(f *testing.F) {
 	})
 }
 
+// Text is resolved and shaped in stretches, between which nothing may be lost.
+func TestLongParagraphs(t *testing.T) {
+	for _, unit := range []string{"ש a (ל) 1 ", "ש\u2068a", "a\u0301\u0323", "abcdefg1"} {
+		data := must(json.Marshal(map[string]string{"a": strings.Repeat(unit, 1500)}))
+		checkDrawn(t, data, must(draw(string(data), "")))
+	}
+}
+
 func TestSameInputSameBytes(t *testing.T) {
 	data := string(longInvoice(40))
 	want := must(draw(data, ""))

@@ -2,6 +2,7 @@ package render_test
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -12,6 +13,8 @@ import (
 	"testing"
 	"unicode"
 
+	"golang.org/x/image/font/gofont/goregular"
+	"golang.org/x/image/font/sfnt"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/packspec/packspec"
@@ -128,6 +131,20 @@ func TestEveryLetterOfTheBuiltInFont(t *testing.T) {
 		if !strings.Contains(text, letter) {
 			t.Errorf("%q is missing", letter)
 		}
+	}
+}
+
+// Documents that were written for the Go font need no other.
+func TestBuiltInFontCoversTheGoFont(t *testing.T) {
+	goFont := must(sfnt.Parse(goregular.TTF))
+	var all []string
+	for r := range rune(0xFFFF) {
+		if !unicode.IsControl(r) && must(goFont.GlyphIndex(nil, r)) != 0 {
+			all = append(all, string(r))
+		}
+	}
+	if _, err := draw(string(must(json.Marshal(all))), ""); err != nil {
+		t.Error(report.Of(err))
 	}
 }
 

@@ -17,6 +17,8 @@ var (
 	binaryMark  = regexp.MustCompile(`^%PDF-\d\.\d\s+%[^\x00-\x7F]`)
 )
 
+func goesOn(text []byte) bool { return moreBody.Match(text[:min(len(text), 64<<10)]) }
+
 // CutShort reports whether the end of a file is missing. Text that has a PDF's
 // first line but nothing of its body, such as tests use, was never longer.
 func CutShort(file []byte) bool {
@@ -24,9 +26,9 @@ func CutShort(file []byte) bool {
 	end := bytes.LastIndex(file, []byte(marker))
 	if end < 0 {
 		_, body, _ := bytes.Cut(file, []byte("\n"))
-		return binaryMark.Match(file) || moreBody.Match(file) || moreBody.Match(body)
+		return binaryMark.Match(file) || goesOn(file) || goesOn(body)
 	}
-	if moreBody.Match(file[end+len(marker):]) {
+	if goesOn(file[end+len(marker):]) {
 		return true
 	}
 	// A linearized file has a marker near its start too, and states its length (Annex F).

@@ -89,7 +89,7 @@ func FuzzCheck(f *testing.F) {
 			t.Error("locked without encryption")
 		}
 		pdfcheck.CutShort(file)
-		if !pdfcheck.CutShort(append(file[:len(file):len(file)], "\n1 0 obj"...)) {
+		if len(file) < 60<<10 && !pdfcheck.CutShort(append(file[:len(file):len(file)], "\n1 0 obj"...)) {
 			t.Error("an open object is whole")
 		}
 	})
