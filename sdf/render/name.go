@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/packspec/packspec/sdf/render/internal/locale"
 )
 
 // A sense is what a field's name says about its value. A schema has no word for
@@ -61,7 +63,7 @@ var (
 		-betrag -preis -summe netto brutto gesamt montant prix importe precio importo prezzo totale totaal bedrag -金額 -金额 単価 单价 小計 小计 合計 合计`)
 	chargeWords = newVocabulary(`vat tax taxes gst duty discount shipping freight rounding deposit paid due surcharge
 		mwst ust -steuer rabatt skonto versand tva iva btw -税`)
-	fillerWords = newVocabulary("grand sub line unit per incl excl including excluding with without before after to of ht ttc eur usd gbp chf")
+	fillerWords = newVocabulary("base value grand sub line unit per incl excl including excluding with without before after to of ht ttc eur usd gbp chf")
 	totalWords  = newVocabulary(`total totals subtotal sum sums summary net gross payable prepaid balance
 		-summe summen netto nettobetrag brutto bruttobetrag gesamt gesamtbetrag endbetrag rechnungsbetrag zahlbetrag
 		totale totali totales totaux totaal 小計 小计 合計 合计 合計金額`)
@@ -93,7 +95,9 @@ func newName(key string) *name {
 func senseOf(words []string) (s sense) {
 	last := words[len(words)-1]
 	some := func(v vocabulary) bool { return slices.ContainsFunc(words, v.has) }
-	foreign := func(w string) bool { return !moneyWords.has(w) && !chargeWords.has(w) && !fillerWords.has(w) }
+	foreign := func(w string) bool {
+		return !moneyWords.has(w) && !chargeWords.has(w) && !fillerWords.has(w) && !locale.IsNumber(w)
+	}
 	onlyMoney := !slices.ContainsFunc(words, foreign)
 	switch {
 	case numberWords.has(last) || identifierWords.has(last) || numberWords.has(words[0]):
@@ -104,10 +108,8 @@ func senseOf(words []string) (s sense) {
 		s = money
 	case descriptions.has(last):
 		return description
-	case some(chargeWords) || slices.ContainsFunc(words, func(w string) bool { return moneyWords.has(w) && !totalWords.has(w) }):
+	case onlyMoney && some(chargeWords), words[0] == "amount": // cost_center and total_cases are none
 		s = charge
-	default: // total_cases is none
-		return 0
 	}
 	if some(totalWords) || some(chargeWords) || onlyMoney && slices.Contains(words, "amount") {
 		s |= total

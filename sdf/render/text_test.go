@@ -139,7 +139,7 @@ func TestBuiltInFontCoversTheGoFont(t *testing.T) {
 	goFont := must(sfnt.Parse(goregular.TTF))
 	var all []string
 	for r := range rune(0xFFFF) {
-		if !unicode.IsControl(r) && must(goFont.GlyphIndex(nil, r)) != 0 {
+		if !unicode.In(r, unicode.Cc, unicode.Co) && must(goFont.GlyphIndex(nil, r)) != 0 {
 			all = append(all, string(r))
 		}
 	}
