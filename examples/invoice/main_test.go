@@ -69,7 +69,7 @@ func TestSample(t *testing.T) {
 }
 
 func TestSampleAddsUp(t *testing.T) {
-	amount := func(m Money) *big.Rat { r, _ := new(big.Rat).SetString(m.Amount); return r }
+	amount := func(m sdf.Money) *big.Rat { return must(m.Rat()) }
 	bill, net := sample().Data.(Invoice), new(big.Rat)
 	for _, line := range bill.Lines {
 		price := amount(line.UnitPrice)

@@ -5,15 +5,15 @@ import "github.com/packspec/packspec/sdf"
 // Invoice is the data of the built-in document. Its schema is inferred from
 // this type and its tags, and the titles become labels in the PDF.
 type Invoice struct {
-	Number  string  `json:"invoice_number" title:"Invoice no."`
-	Issued  string  `json:"issue_date" title:"Date of issue" format:"date"`
-	Order   string  `json:"order_ref,omitempty" title:"Your order"`
-	Due     string  `json:"due_date" title:"Payable by" format:"date"`
-	Seller  Party   `json:"issuer" title:"From"`
-	Buyer   Party   `json:"recipient" title:"Bill to"`
-	Lines   []Line  `json:"line_items" title:"Items"`
-	Totals  Totals  `json:"totals"`
-	Payment Payment `json:"payment"`
+	Number  string   `json:"invoice_number" title:"Invoice no."`
+	Issued  sdf.Date `json:"issue_date" title:"Date of issue"`
+	Order   string   `json:"order_ref,omitempty" title:"Your order"`
+	Due     sdf.Date `json:"due_date" title:"Payable by"`
+	Seller  Party    `json:"issuer" title:"From"`
+	Buyer   Party    `json:"recipient" title:"Bill to"`
+	Lines   []Line   `json:"line_items" title:"Items"`
+	Totals  Totals   `json:"totals"`
+	Payment Payment  `json:"payment"`
 }
 
 // A Party is a seller or a buyer.
@@ -28,25 +28,18 @@ type Party struct {
 
 // A Line is one item that is charged for.
 type Line struct {
-	Description string `json:"description"`
-	Quantity    int    `json:"quantity"`
-	Unit        string `json:"unit"`
-	UnitPrice   Money  `json:"unit_price"`
-	Subtotal    Money  `json:"subtotal" title:"Amount"`
-}
-
-// Money is an amount as SDF recommends it: a decimal in a string, which no
-// reader can round.
-type Money struct {
-	Amount   string `json:"amount" pattern:"^-?[0-9]+\\.[0-9]{2}$"`
-	Currency string `json:"currency" pattern:"^[A-Z]{3}$"`
+	Description string    `json:"description"`
+	Quantity    int       `json:"quantity"`
+	Unit        string    `json:"unit"`
+	UnitPrice   sdf.Money `json:"unit_price"`
+	Subtotal    sdf.Money `json:"subtotal" title:"Amount"`
 }
 
 // Totals sum up the lines.
 type Totals struct {
-	Net   Money `json:"net"`
-	VAT   Money `json:"vat" title:"VAT (export, 0%)"`
-	Gross Money `json:"gross" title:"Total due"`
+	Net   sdf.Money `json:"net"`
+	VAT   sdf.Money `json:"vat" title:"VAT (export, 0%)"`
+	Gross sdf.Money `json:"gross" title:"Total due"`
 }
 
 // Payment says how to pay.
@@ -58,9 +51,11 @@ type Payment struct {
 
 // sample returns the built-in document.
 func sample() sdf.Document {
-	eur := func(amount string) Money { return Money{amount, "EUR"} }
+	eur := func(amount string) sdf.Money { return sdf.Money{Amount: amount, Currency: "EUR"} }
 	invoice := Invoice{
-		Number: "2026-0142", Issued: "2026-03-15", Order: "PO-7781", Due: "2026-04-14",
+		Number: "2026-0142", Order: "PO-7781",
+		Issued: sdf.Date{Year: 2026, Month: 3, Day: 15},
+		Due:    sdf.Date{Year: 2026, Month: 4, Day: 14},
 		Seller: Party{"Example Armatura Sp. z o.o.", "ul. Przykładowa 12", "90-001 Łódź", "PL", "PL0000000000", "billing@example.com"},
 		Buyer:  Party{Name: "Örnek Makine A.Ş.", Street: "Örnek Sokağı 4", City: "34360 Şişli, İstanbul", Country: "TR"},
 		Lines: []Line{
