@@ -47,7 +47,7 @@ func Example_sdf() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	v, err := r.Verify(ctx, sdf.VerifyOptions{Key: key.Public(), RequirePDF: true})
+	v, err := r.Verify(ctx, sdf.VerifyOptions{Key: key.Public(), RequireKey: true, RequirePDF: true})
 	if err != nil {
 		log.Fatal(err)
 	}
