@@ -164,7 +164,7 @@ func TestLimits(t *testing.T) {
 	}{
 		{strictjson.Options{MaxSize: 4}, `[12]`, `[123]`, " 0:0"},
 		{strictjson.Options{MaxDepth: 2}, `{"a":{}}`, `{"a":{"a":{}}}`, "a.a 1:11"},
-		{strictjson.Options{}, nest(1000), nest(1001), strings.Repeat("[0]", 1000) + " 1:1001"},
+		{strictjson.Options{}, nest(1000), nest(1001), slices.Repeat(packspec.Path{}.Index(0), 1000).String() + " 1:1001"},
 		{strictjson.Options{MaxString: 3}, `{"s":"abc"}`, `{"s":"abcd"}`, "s 1:6"},
 		{strictjson.Options{MaxString: 3}, `["\u00e9\n"]`, `["\u00e9\n\n"]`, "[0] 1:2"},
 		{strictjson.Options{MaxString: 3}, `{"abc":1}`, `{"abcd":1}`, " 1:2"},
