@@ -45,7 +45,7 @@ func TestInferredSchemaFitsTheEncoder(t *testing.T) {
 		Other
 		Optional `json:"optional"`
 		time.Month
-		Text []bool `json:",string"`
+		Text []bool `json:",string"` //nolint:staticcheck // The encoder ignores the option here, and so must the schema.
 	}
 	type kinds struct {
 		Common

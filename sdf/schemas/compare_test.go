@@ -236,6 +236,26 @@ func TestCompareKeepsToItsBudget(t *testing.T) {
 	}
 }
 
+// Real schemas are wide. The work must not multiply with the parts that changed.
+func TestCompareWideSchemas(t *testing.T) {
+	for shape, part := range map[string]string{
+		`{"properties":{%s},"additionalProperties":false}`: `"p#":{"type":"@","maximum":#}`,
+		`{"oneOf":[%s]}`: `{"required":["k"],"properties":{"k":{"const":#},"v":{"type":"@"}}}`,
+		`{"allOf":[%s]}`: `{"if":{"properties":{"k":{"const":#}}},"then":{"properties":{"v#":{"type":"@"}},"required":["v#"]}}`,
+	} {
+		schema := func(name string) string {
+			parts := make([]string, 100)
+			for i := range parts {
+				parts[i] = strings.NewReplacer("#", fmt.Sprint(i), "@", name).Replace(part)
+			}
+			return fmt.Sprintf(shape, strings.Join(parts, ","))
+		}
+		if c := compare(t, schema("integer"), schema("number")); c.Backward != schemas.Yes || c.Forward != schemas.No {
+			t.Errorf("%s: backward %s, forward %s", shape, c.Backward, c.Forward)
+		}
+	}
+}
+
 func TestChangesAreCapped(t *testing.T) {
 	var names []string
 	for i := range 3000 {

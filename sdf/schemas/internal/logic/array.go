@@ -52,12 +52,11 @@ func (p *arrayPlan) take(f Formula) {
 	switch {
 	case f.op == opRepeats:
 		p.unique, p.repeats = f.negated, !f.negated
-	case f.op == opItem && f.negated:
-		p.prefix = max(p.prefix, f.index+1)
-		p.at[f.index] = append(p.at[f.index], f.parts[0].Not())
 	case f.op == opItem:
-		p.prefix, p.size.min = max(p.prefix, f.index+1), max(p.size.min, f.index+1)
-		p.at[f.index] = append(p.at[f.index], f.parts[0])
+		p.prefix, p.at[f.index] = max(p.prefix, f.index+1), append(p.at[f.index], f.child())
+		if !f.negated {
+			p.size.min = max(p.size.min, f.index+1)
+		}
 	case f.op != opItems:
 	case !f.negated:
 		p.prefix, p.size.min = max(p.prefix, f.index), max(p.size.min, f.count)

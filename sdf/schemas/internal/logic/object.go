@@ -41,11 +41,7 @@ func (s *solver) buildObject(atoms []Formula, size interval) Outcome {
 				m = &slot{name: f.name}
 				slots[f.name], p.named = m, append(p.named, m)
 			}
-			if f.negated {
-				m.value = append(m.value, f.parts[0].Not())
-			} else {
-				m.value, m.present = append(m.value, f.parts[0]), true
-			}
+			m.value, m.present = append(m.value, f.child()), m.present || !f.negated
 		}
 	}
 	if slices.ContainsFunc(p.named, func(m *slot) bool { return m.present && p.valueOf(m).Impossible() }) {

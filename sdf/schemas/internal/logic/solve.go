@@ -135,8 +135,14 @@ func (s *solver) solve(goal []Formula) Outcome {
 	s.goals[key] = a
 	s.depth++
 	var best Outcome
+	var aim Formula
+	for _, f := range goal {
+		if f.isChoice() {
+			aim = f
+		}
+	}
 	for _, kind := range kinds {
-		b := branch{solver: s, kind: kind, assigned: map[*node]bool{}}
+		b := branch{solver: s, kind: kind, aim: aim, assigned: map[*node]bool{}}
 		if s.Spend(nodeSteps) && b.assertAll(goal) && best.improve(b.explore()) {
 			break
 		}
@@ -157,182 +163,32 @@ func (s *solver) solve(goal []Formula) Outcome {
 // with returns a goal that has further conditions.
 func with(goal []Formula, more ...Formula) []Formula { return slices.Concat(goal, more) }
 
-// A branch searches the values of one kind. It takes formulas apart into atoms,
-// which must all hold, and choices, of which one option must.
-type branch struct {
-	*solver
-	kind     tree.Kind
-	assigned map[*node]bool
-	trail    []Formula // what has been asserted, in order
-}
-
-// A choice is a conjunction that must be false, and the ways that are left for that.
-type choice struct {
-	Formula
-	options []Formula
-}
-
-// A truth is what follows for a formula from the assertions so far.
-type truth int8
-
-const (
-	isFalse truth = iota - 1
-	isOpen
-	isTrue
-)
-
-func truthOf(b bool) truth {
-	if b {
-		return isTrue
-	}
-	return isFalse
-}
-
-// given returns what is known of n without looking at its parts.
-func (b *branch) given(n *node) truth {
-	if n.op == opKind || n.op != opAnd && n.kind != b.kind {
-		return truthOf(n.kind&b.kind != 0)
-	}
-	if value, ok := b.assigned[n]; ok {
-		return truthOf(value)
-	}
-	return isOpen
-}
-
-func (b *branch) truth(f Formula, known map[*node]truth) truth {
-	b.Spend(lookupSteps)
-	t := b.given(f.node)
-	if t == isOpen && f.op == opAnd {
-		var done bool
-		if t, done = known[f.node]; !done {
-			t = isTrue
-			for i := 0; i < len(f.parts) && t != isFalse; i++ {
-				t = min(t, b.truth(f.parts[i], known))
-			}
-			known[f.node] = t
-		}
-	}
-	if f.negated {
-		return -t
-	}
-	return t
-}
-
-// assert reports false if f contradicts what was asserted before.
-func (b *branch) assert(f Formula) bool {
-	if !b.Spend(2 * lookupSteps) {
-		return false
-	}
-	if t := b.given(f.node); t != isOpen {
-		return t == truthOf(!f.negated)
-	}
-	b.assigned[f.node], b.trail = !f.negated, append(b.trail, f)
-	return f.op != opAnd || f.negated || b.assertAll(f.parts)
-}
-
-func (b *branch) assertAll(all []Formula) bool {
-	return !slices.ContainsFunc(all, func(f Formula) bool { return !b.assert(f) })
-}
-
-// propagate takes every choice that has one option left, and returns those that
-// have more. It reports false if one has none.
-func (b *branch) propagate() (open []choice, ok bool) {
-	for before := -1; before < len(b.trail); {
-		before, open = len(b.trail), nil
-		known := map[*node]truth{}
-		for i := 0; i < len(b.trail); i++ { // the trail grows
-			c := choice{Formula: b.trail[i]}
-			if c.op != opAnd || !c.negated || b.isMade(&c, known) {
-				continue
-			}
-			if len(c.options) > 1 {
-				open = append(open, c)
-			} else if len(c.options) == 0 || !b.assert(c.options[0]) {
-				return nil, false
-			}
-		}
-	}
-	return open, b.Spend(nodeSteps + len(b.trail))
-}
-
-// isMade reports whether an option of c is true. If not, it lists those that may be.
-func (b *branch) isMade(c *choice, known map[*node]truth) bool {
-	for _, part := range c.parts {
-		switch b.truth(part, known) {
-		case isFalse:
-			return true
-		case isOpen:
-			c.options = append(c.options, part.Not())
-		}
-	}
-	return false
-}
-
-// explore builds a value from the atoms, and branches only on a choice which
-// that value fails.
-func (b *branch) explore() Outcome {
-	open, ok := b.propagate()
-	if !ok {
-		return Outcome{}
-	}
-	built := b.build(slices.DeleteFunc(slices.Clone(b.trail), func(f Formula) bool { return f.op == opAnd }))
-	if built.Impossible() {
-		return built
-	}
-	// The choice that has failed most often is the likeliest to end this branch too.
-	var next *choice
-	for i, c := range slices.Backward(open) {
-		if next != nil && b.failures[c.node] <= b.failures[next.node] {
-			continue
-		}
-		if b.thorough && !built.found() || !b.holds(c.Formula, built.Value) {
-			next = &open[i]
-		}
-	}
-	if next == nil {
-		return built
-	}
-	var best Outcome
-	mark := len(b.trail)
-	for _, option := range next.options {
-		if b.assert(option) && best.improve(b.explore()) {
-			return best
-		}
-		for _, f := range b.trail[mark:] {
-			delete(b.assigned, f.node)
-		}
-		b.trail = b.trail[:mark]
-	}
-	b.failures[next.node]++
-	return best
-}
-
-// build looks for a value that meets atoms, all of which are of the branch's kind.
-func (b *branch) build(atoms []Formula) Outcome {
-	b.Spend(lookupSteps * len(atoms))
+// build looks for a value that meets atoms, all of which are of the given kind.
+func (s *solver) build(kind tree.Kind, atoms []Formula) Outcome {
+	s.Spend(lookupSteps * len(atoms))
 	for _, f := range atoms {
 		if f.op == opAmong && !f.negated {
-			return b.firstOf(atoms, f.values...)
+			return s.firstOf(atoms, f.values...)
 		}
 	}
-	switch b.kind {
+	switch kind {
 	case tree.Null:
-		return b.firstOf(atoms, &tree.Value{Kind: tree.Null, Text: "null"})
+		return s.firstOf(atoms, &tree.Value{Kind: tree.Null, Text: "null"})
 	case tree.Boolean:
-		return b.firstOf(atoms, &tree.Value{Kind: tree.Boolean, Text: "true"}, &tree.Value{Kind: tree.Boolean, Text: "false"})
+		return s.firstOf(atoms, &tree.Value{Kind: tree.Boolean, Text: "true"}, &tree.Value{Kind: tree.Boolean, Text: "false"})
 	case tree.Number:
-		return b.buildNumber(atoms)
+		return s.buildNumber(atoms)
 	}
 	size := sizeOf(atoms)
 	switch {
 	case size.min > size.max:
 		return Outcome{}
-	case b.kind == tree.String:
-		return b.buildString(atoms, size)
-	case b.kind == tree.Array:
-		return b.buildArray(atoms, size)
+	case kind == tree.String:
+		return s.buildString(atoms, size)
+	case kind == tree.Array:
+		return s.buildArray(atoms, size)
 	}
-	return b.buildObject(atoms, size)
+	return s.buildObject(atoms, size)
 }
 
 // firstOf returns the first of the scalars that meets the atoms.
