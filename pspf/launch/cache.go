@@ -32,8 +32,7 @@ func openCache(base string) (cache, error) {
 	if base = cmp.Or(base, os.Getenv(cacheVariable)); base != "" {
 		return openCacheIn(base)
 	}
-	// A home that is relative, or is not there, is no place to make directories.
-	if base, err = os.UserCacheDir(); err == nil && filepath.IsAbs(base) && !homeIsMissing(base) {
+	if base, err = os.UserCacheDir(); err == nil && filepath.IsAbs(base) && !intrudes(base) {
 		if c, err := openCacheIn(base); err == nil {
 			return c, nil
 		}
@@ -41,13 +40,18 @@ func openCache(base string) (cache, error) {
 	return openCacheIn(os.TempDir())
 }
 
-func homeIsMissing(cacheDir string) bool {
-	home, err := os.UserHomeDir()
-	if err != nil || filepath.Dir(cacheDir) != home {
+// intrudes reports whether root would make dir in what is another user's, as under
+// sudo with that user's HOME, and so lock them out of it.
+func intrudes(dir string) bool {
+	if os.Geteuid() != 0 {
 		return false
 	}
-	_, err = os.Stat(home)
-	return err != nil
+	for parent := dir; parent != filepath.Dir(parent); parent = filepath.Dir(parent) {
+		if info, err := os.Stat(parent); err == nil {
+			return parent != dir && !isOwn(info)
+		}
+	}
+	return false
 }
 
 var errNotPrivate = errors.New("it belongs to another user, or others can write to it")
@@ -98,6 +102,13 @@ func makePrivate(dir string) error {
 
 func (c cache) path(name string) string { return filepath.Join(string(c), name) }
 
+// nameFor returns a name for data and texts that holds for this cache alone. Setup
+// commands write the tree's path into it, so a cache that was moved is of no use; and
+// machines of several kinds may share a home.
+func (c cache) nameFor(data []byte, texts ...string) string {
+	return digest(data, append(texts, string(c), here.String(), layoutVersion)...)
+}
+
 // entry returns the place of a package. Its name is there for people, and for pruning.
 func (c cache) entry(name, id string) entry {
 	const longest = 32
@@ -144,7 +155,7 @@ func (c cache) prune() {
 		if !e.isReady() {
 			e.prune(e.isReady)
 		} else if newer[name]++; newer[name] > keptPerName || time.Since(started[e]) > keptFor {
-			e.prune(func() bool { return !modified(e.useLock()).Equal(started[e]) && !started[e].IsZero() })
+			e.prune(func() bool { return !modified(e.useLock()).Equal(started[e]) })
 		}
 	}
 	for _, name := range shortcuts {

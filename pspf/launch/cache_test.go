@@ -47,19 +47,22 @@ func TestKillAtAnyMoment(t *testing.T) {
 	a := newApp(t)
 	a.launcher = true
 	files := slot{name: "files"}
-	for i := range 100 {
+	for i := 70; i < 100; i++ {
 		files.files = append(files.files, fmt.Sprintf("d%d/%d", i%10, i), "x")
 	}
 	a.build(files, slot{name: "conf", lifecycle: "config", content: "x"})
 	begun := time.Now()
 	outcome(t, a.command())
 	whole, clean := time.Since(begun), a.cached("*/*")
-	const moments = 8
+	moments := time.Duration(8)
+	if testing.Short() {
+		moments = 2
+	}
 	for i := range moments {
 		must(t, launch.Clear(t.Context(), a.file, a.opts))
 		cmd := a.command()
 		must(t, cmd.Start())
-		time.Sleep(whole * time.Duration(i+1) / moments)
+		time.Sleep(whole * (i + 1) / (moments + 1))
 		_ = cmd.Process.Kill() // it may have ended
 		_ = cmd.Wait()
 		a.expect("cat:d9/99 cat:conf", "x|x")
@@ -121,7 +124,7 @@ func TestVerifyRepairClear(t *testing.T) {
 	a := newApp(t)
 	a.launcher = true
 	files := slot{name: "files"}
-	for i := range 100 {
+	for i := 65; i < 100; i++ { // more than a start looks at
 		files.files = append(files.files, fmt.Sprintf("d/%02d", i), "x")
 	}
 	a.build(files, slot{name: "conf", lifecycle: "config", content: "x"})
@@ -164,17 +167,25 @@ func TestStartRestoresTheProgram(t *testing.T) {
 	a.expect("cat:data", "x")
 }
 
-func TestWarmStartReadsNoSlot(t *testing.T) {
-	a := newApp(t).build()
-	a.run()
-	cold := a.cached("*.start")
-	info, err := os.Stat(filepath.Join(a.opts.CacheDir, filepath.Dir(cold[0]), filepath.Base(filepath.Dir(a.tree()))))
-	must(t, err)
-	time.Sleep(20 * time.Millisecond)
-	a.run()
+func TestWarmStart(t *testing.T) {
+	old := newApp(t).build()
+	oldTree := old.tree()
+	a := newApp(t)
+	a.opts, a.fep.Package.Name = old.opts, "other"
+	entry, longAgo := filepath.Dir(a.build().tree()), time.Unix(1e9, 0)
+	must(t, os.Chtimes(entry, longAgo, longAgo))
+	must(t, os.Chtimes(filepath.Dir(oldTree)+".use", longAgo, longAgo))
+	if a.run(); !exists(oldTree) {
+		t.Error("a warm start pruned the cache twice in a day")
+	}
+	for _, name := range a.cached("*.start") {
+		must(t, os.Chtimes(filepath.Join(a.opts.CacheDir, name), longAgo, longAgo))
+	}
+	if a.run(); exists(oldTree) || len(a.cached("*.start")) != 1 {
+		t.Errorf("the first start of a day left %q", a.cached("*"))
+	}
 	// Any other start makes a scratch directory there.
-	now, err := os.Stat(filepath.Dir(a.tree()))
-	if err != nil || !now.ModTime().Equal(info.ModTime()) && time.Now().UTC().Day() == info.ModTime().UTC().Day() {
+	if info, err := os.Stat(entry); err != nil || !info.ModTime().Equal(longAgo) {
 		t.Errorf("the entry was changed: %v", err)
 	}
 }
@@ -213,6 +224,9 @@ func TestWhereTheCacheIs(t *testing.T) {
 		return
 	}
 
+	if theirs := t.TempDir(); os.Geteuid() == 0 && os.Chown(theirs, 1, 1) == nil {
+		setHome(theirs) // as sudo can leave it
+	}
 	cache := expectIn(temp)
 	if info, err := os.Stat(cache); err != nil || info.Mode().Perm() != 0o700 {
 		t.Errorf("the cache is %v: %v", info, err)

@@ -27,6 +27,9 @@ func cannotRun(format string, args ...any) error {
 	return startError{fmt.Errorf("launch: "+format, args...)}
 }
 
+// plain returns the text of an error without the name of this package.
+func plain(err error) string { return strings.TrimPrefix(err.Error(), "launch: ") }
+
 // A command is a program that is about to be started.
 type command struct {
 	path string
@@ -48,7 +51,7 @@ func (pl plan) command(self string, args, inherited []string) (*command, error) 
 	c := &command{path: pl.argv[0], argv: slices.Concat(pl.argv, args), env: env, dir: pl.dir}
 	if filepath.Base(c.path) != c.path {
 		if file, ok := findProgram(c.path); ok {
-			c.path = file
+			c.path, c.argv[0] = file, file
 		}
 		return c, nil
 	}
@@ -87,7 +90,11 @@ func (c *command) run(ctx context.Context, signals <-chan os.Signal, connect fun
 	err := whileBusy(func() error {
 		cmd = exec.CommandContext(ctx, c.path)
 		cmd.Args, cmd.Env, cmd.Dir, cmd.SysProcAttr = c.argv, c.env, c.dir, childAttributes()
-		cmd.WaitDelay = time.Second // its children may keep the pipes open
+		cmd.Cancel = func() error {
+			// Its children may keep the pipes open. Set sooner, this would cut off a slow reader.
+			cmd.WaitDelay = time.Second
+			return cmd.Process.Kill()
+		}
 		connect(cmd)
 		return cmd.Start()
 	})
@@ -106,7 +113,7 @@ func (c *command) run(ctx context.Context, signals <-chan os.Signal, connect fun
 			}
 		}
 	}()
-	if err := cmd.Wait(); err != nil && !errors.Is(err, exec.ErrWaitDelay) {
+	if err := cmd.Wait(); err != nil {
 		return cmp.Or(ctx.Err(), err)
 	}
 	return nil

@@ -30,6 +30,7 @@
 // # Limits
 //
 // The cache keeps the 3 packages of each name that were started last, and none
-// that was not started for 30 days. A start looks at up to 32 of a package's
-// files. A variable's value may expand to 1 MiB.
+// that was not started for 30 days. A start looks at up to 32 of the files that are
+// unpacked once, and as many config and cache files. A variable's value may expand
+// to 1 MiB.
 package launch

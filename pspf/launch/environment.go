@@ -60,7 +60,7 @@ func (pl plan) environment(self string, inherited []string) (environment, error)
 	for name := range pairs(pl.expand) {
 		value := x.value(name)
 		if len(value) > maxValue {
-			return nil, notLaunchable("the variable %s expands to more than %d bytes", report.Quote(name), maxValue)
+			return nil, cannotRun("the variable %s expands to more than %d bytes", report.Quote(name), maxValue)
 		}
 		expanded = append(expanded, name, value)
 	}

@@ -33,7 +33,7 @@ func TestMain(m *testing.M) {
 	case filepath.Base(os.Args[0]) == probeName || filepath.Base(os.Args[0]) == "probe":
 		probe(os.Args[1:])
 	case os.Getenv("TEST_IS_LAUNCHER") != "":
-		launch.Main(launch.Options{})
+		ExampleMain()
 	default:
 		os.Exit(m.Run())
 	}

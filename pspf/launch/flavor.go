@@ -4,12 +4,12 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"path"
 	"path/filepath"
 	"strconv"
 	"strings"
 
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/pspf"
 	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
@@ -17,7 +17,7 @@ func (p *pkg) flavorPlan() (pl plan, err error) {
 	f := p.Flavor
 	pl = plan{tree: p.entry.tree(), flavor: true}
 	if f.Execution == nil || strings.TrimSpace(f.Execution.Command) == "" {
-		return pl, notLaunchable("the package has no command, so there is nothing to run; it can only be extracted")
+		return pl, cannotRun("the package has no command, so there is nothing to run; it can only be extracted")
 	}
 	if pl.argv, err = p.words(f.Execution.Command); err != nil {
 		return pl, err
@@ -45,7 +45,7 @@ func (p *pkg) flavorPlan() (pl plan, err error) {
 func (p *pkg) words(command string) ([]string, error) {
 	words, closed := launching.Split(command)
 	if !closed || len(words) == 0 {
-		return nil, notLaunchable("the command %s is empty, or has a quote that is not closed", report.Quote(command))
+		return nil, cannotRun("the command %s is empty, or has a quote that is not closed", report.Quote(command))
 	}
 	for i := range words {
 		words[i] = p.fill(words[i])
@@ -100,26 +100,17 @@ func (p *pkg) pathOf(text string) string {
 	return p.entry.path(file)
 }
 
-// directories returns those of workenv.directories that are in the tree.
-func (p *pkg) directories() (names []string) {
+func (p *pkg) directories() []pspf.FlavorDirectory {
 	if p.Flavor == nil || p.Flavor.Workenv == nil {
 		return nil
 	}
-	for _, d := range p.Flavor.Workenv.Directories {
-		if name, ok := p.entry.nameOf(p.pathOf(d.Path)); ok {
-			names = append(names, path.Clean(name))
-		}
-	}
-	return names
+	return p.Flavor.Workenv.Directories
 }
 
 // makeDirectories makes workenv.directories. Outside the tree, it changes the mode of
 // none that was there.
 func (p *pkg) makeDirectories() error {
-	if p.Flavor == nil || p.Flavor.Workenv == nil {
-		return nil
-	}
-	for _, d := range p.Flavor.Workenv.Directories {
+	for _, d := range p.directories() {
 		dir := p.pathOf(d.Path)
 		if _, inTree := p.entry.nameOf(dir); !inTree && exists(dir) {
 			continue

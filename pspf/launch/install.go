@@ -63,8 +63,7 @@ func (p *pkg) unpackAll(ctx context.Context, state record) (sample []string, err
 	if err := (move{staged, p.entry.tree(), unlessEdited}).run("."); err != nil {
 		return nil, err
 	}
-	// The first three win over what came before. The others go again, and so must not.
-	for i, l := range []life{cached, startup, config, initial, temporary, shutdown} {
+	for _, l := range []life{cached, startup, config, initial, temporary, shutdown} {
 		if len(p.slots[l]) == 0 {
 			continue
 		}
@@ -72,7 +71,7 @@ func (p *pkg) unpackAll(ctx context.Context, state record) (sample []string, err
 			return nil, err
 		}
 		m := move{from: staged, to: p.entry.tree()}
-		if i < 3 {
+		if l == cached || l == startup || l == config { // the others go again, and so replace nothing
 			m.replace = unlessEdited
 		}
 		walk(staged, func(name string, e fs.DirEntry) bool {
@@ -111,8 +110,13 @@ func (p *pkg) recordConfig(staged string, state record) error {
 // and has nothing else in it. What a program writes there shares its life.
 func (p *pkg) markOwned(state record, l life) {
 	names := state[string(l)]
-	ours, shared := setOf(names), setOf(p.directories())
-	for _, name := range slices.Concat(p.directories(), state[string(shutdown)]) {
+	ours, shared := setOf(names), nameSet{}
+	for _, name := range state[string(shutdown)] {
+		shared.addParents(name)
+	}
+	for _, d := range p.directories() {
+		name, _ := p.entry.nameOf(p.pathOf(d.Path))
+		shared[name] = true
 		shared.addParents(name)
 	}
 	for _, s := range p.slots[l] {
@@ -120,10 +124,11 @@ func (p *pkg) markOwned(state record, l life) {
 	}
 	var dirs []int
 	for i, name := range names {
-		entries, err := os.ReadDir(p.entry.path(name))
-		if info, _ := os.Lstat(p.entry.path(name)); err != nil || info == nil || !info.IsDir() {
+		if info, err := os.Lstat(p.entry.path(name)); err != nil || !info.IsDir() {
 			continue
 		}
+		entries, err := os.ReadDir(p.entry.path(name))
+		shared[name] = shared[name] || err != nil
 		dirs = append(dirs, i)
 		for _, e := range entries {
 			if inside := path.Join(name, e.Name()); !ours[inside] {
@@ -159,5 +164,6 @@ func alteredSince(dir string, before map[string]string) (altered []string) {
 			altered = append(altered, name)
 		}
 	}
+	slices.Sort(altered)
 	return altered
 }

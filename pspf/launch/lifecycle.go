@@ -103,7 +103,8 @@ func (p *pkg) start(ctx context.Context) (*session, error) {
 				return err
 			}
 		}
-		isNew = p.writeShortcut(last, s.plan, state, !stay && len(p.slots[startup]) == 0)
+		p.writeShortcut(last, s.plan, state, !stay && len(p.slots[startup]) == 0)
+		isNew = last == nil
 		return nil
 	})
 	if err != nil {
@@ -111,6 +112,8 @@ func (p *pkg) start(ctx context.Context) (*session, error) {
 	}
 	if isNew {
 		p.cache.prune()
+	} else {
+		p.pruneDaily()
 	}
 	return s, nil
 }
@@ -135,6 +138,9 @@ func (p *pkg) prepare(ctx context.Context, checked bool) (record, error) {
 		if err := p.mend(ctx, state, false); err != nil {
 			return nil, err
 		}
+	}
+	if err := p.makeDirectories(); err != nil {
+		return nil, err
 	}
 	return state, p.refresh(ctx, state)
 }

@@ -16,7 +16,6 @@ import (
 	"unicode"
 
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/pspf"
 )
 
 // Main is the whole of a launcher, and does not return. It runs the package that is
@@ -30,7 +29,7 @@ import (
 // If a package cannot be started, Main says why and exits as flavorpack's launchers
 // do: with 102 for a fault in the file, 104 if its program cannot run here, 105 for a
 // wrong call and 103 for any other failure. With no package appended, it exits with 1
-// for a fault in the file and 2 for anything else.
+// for the first two, and 2 for the others.
 func Main(opts Options) {
 	l := &launcher{opts: opts, self: "launcher", action: "run"}
 	if len(os.Args) > 0 {
@@ -178,8 +177,8 @@ func showProgress(ctx context.Context, name string, percent *atomic.Int64) {
 }
 
 func (l *launcher) print(err error) {
-	text := strings.TrimPrefix(err.Error(), "launch: ")
-	if problems := report.Of(err); len(problems) > 0 && !l.bare && problems[0].Code != pspf.ErrNotLaunchable {
+	text := plain(err)
+	if report.Of(err) != nil && !l.bare {
 		text += "\nNothing was run. If the file was damaged on its way here, get it again."
 	}
 	fmt.Fprintln(os.Stderr, printable(filepath.Base(l.self)+": "+text, "\n\t"))
@@ -197,14 +196,15 @@ func printable(text, allowed string) string {
 
 func (l *launcher) exitCode(err error) int {
 	invalid := report.Of(err) != nil || errors.Is(err, errDamaged)
+	unrunnable := errors.As(err, new(startError))
 	switch {
-	case l.bare && invalid:
+	case l.bare && (invalid || unrunnable):
 		return 1
 	case l.bare:
 		return 2
 	case invalid:
 		return 102
-	case errors.As(err, new(startError)):
+	case unrunnable:
 		return 104
 	case errors.As(err, new(usageError)):
 		return 105

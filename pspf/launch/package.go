@@ -72,7 +72,7 @@ func newPkg(f *os.File, opts Options) (*pkg, error) {
 	if p.cache, err = openCache(opts.CacheDir); err != nil {
 		return nil, err
 	}
-	p.identity = digest(trailer, string(p.cache), stampOf(info), fileIdentity(f, info), strconv.FormatBool(opts.Dev))
+	p.identity = p.cache.nameFor(trailer, stampOf(info), fileIdentity(f, info), strconv.FormatBool(opts.Dev))
 	return p, nil
 }
 
@@ -81,7 +81,7 @@ func isOn(value string) bool { return value != "" && value != "0" && value != "f
 // digest returns a name for data and the texts that go with it.
 func digest(data []byte, texts ...string) string {
 	h := sha256.New()
-	for _, text := range append(texts, layoutVersion) {
+	for _, text := range texts {
 		h.Write(append([]byte(text), 0))
 	}
 	h.Write(data)
@@ -113,9 +113,7 @@ func (p *pkg) load(ctx context.Context) (err error) {
 		p.slots[life] = append(p.slots[life], s)
 		table = fmt.Appendf(table, "%d %o %s,", uint64(s.Descriptor.Chain), s.Descriptor.Permissions, life)
 	}
-	// Setup commands write the path of the tree into it, so a cache that was moved is no use.
-	id := digest(p.RawMetadata, p.signer(), string(table), string(p.cache))
-	p.entry = p.cache.entry(p.name, id)
+	p.entry = p.cache.entry(p.name, p.cache.nameFor(p.RawMetadata, p.signer(), string(table)))
 	return nil
 }
 

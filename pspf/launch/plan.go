@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/pspf"
 	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
@@ -73,26 +72,22 @@ func (p *pkg) plan() (pl plan, err error) {
 	}
 	for name := range pairs(slices.Concat(pl.set, pl.expand)) {
 		if name == "" || strings.Contains(name, "=") {
-			return pl, notLaunchable("%s cannot be the name of a variable", report.Quote(name))
+			return pl, cannotRun("%s cannot be the name of a variable", report.Quote(name))
 		}
 	}
 	for _, list := range pl.record() {
 		if slices.ContainsFunc(list, func(text string) bool { return strings.Contains(text, "\x00") }) {
-			return pl, notLaunchable("an argument or a variable has a NUL character, which no program can be given")
+			return pl, cannotRun("an argument or a variable has a NUL character, which no program can be given")
 		}
 	}
 	return pl, nil
-}
-
-func notLaunchable(format string, args ...any) error {
-	return report.Errorf(pspf.ErrNotLaunchable, format, args...)
 }
 
 // fep0002Plan follows FEP-0002 §4.5.
 func (p *pkg) fep0002Plan() (plan, error) {
 	e := p.Metadata.Execution
 	if e == nil || e.EntryPoint == "" {
-		return plan{}, notLaunchable("the package has no entry point, so there is nothing to run; it can only be extracted")
+		return plan{}, cannotRun("the package has no entry point, so there is nothing to run; it can only be extracted")
 	}
 	pl := plan{tree: p.entry.tree(), argv: []string{p.entry.path(e.EntryPoint)}}
 	for _, arg := range e.Args {
@@ -137,7 +132,7 @@ func (p *pkg) mentioned() (code, other []string) {
 			other = append(other, name)
 		}
 	}
-	return code, append(other, p.directories()...)
+	return code, other
 }
 
 // isScript tells an interpreter's script from a file of data, which the program may change.

@@ -94,9 +94,6 @@ func (p *pkg) mend(ctx context.Context, state record, all bool) error {
 	if err := (move{staged, p.entry.tree(), replace}).run("."); err != nil {
 		return err
 	}
-	if err := p.makeDirectories(); err != nil {
-		return err
-	}
 	// What setup commands had a hand in stays damaged, for a start that has the tree to itself.
 	watched := state[watchField]
 	for i := 1; i < len(watched); i += 2 {

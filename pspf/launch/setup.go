@@ -3,6 +3,7 @@ package launch
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -41,7 +42,7 @@ func (p *pkg) setupSteps() ([]setupStep, error) {
 			continue
 		}
 		if err := decoder.Unmarshal(raw, &steps[i]); err != nil {
-			return nil, notLaunchable("setup_commands[%d] cannot be read: %v", i, err)
+			return nil, cannotRun("setup_commands[%d] cannot be read: %v", i, err)
 		}
 	}
 	return steps, nil
@@ -133,7 +134,7 @@ func (p *pkg) execute(ctx context.Context, s *setupStep) error {
 	pl := plan{tree: tree, argv: argv, flavor: true, set: []string{setupVariable, tree}}
 	c, err := pl.command(p.name, files, p.opts.environ())
 	if err != nil {
-		return fmt.Errorf("%s", strings.TrimPrefix(err.Error(), "launch: "))
+		return errors.New(plain(err))
 	}
 	// A pipe would be held open by any daemon that the command starts.
 	output, err := os.Create(p.entry.scratch("output"))
@@ -143,7 +144,7 @@ func (p *pkg) execute(ctx context.Context, s *setupStep) error {
 	defer output.Close()
 	if err := c.run(ctx, nil, func(cmd *exec.Cmd) { cmd.Stdout, cmd.Stderr = output, output }); err != nil {
 		// Not wrapped: an ExitError would pass for the program's own.
-		return fmt.Errorf("%s: %s%s", report.Quote(s.Command), strings.TrimPrefix(err.Error(), "launch: "), endOf(output))
+		return fmt.Errorf("%s: %s%s", report.Quote(s.Command), plain(err), endOf(output))
 	}
 	return nil
 }

@@ -2,8 +2,8 @@ package launch
 
 import (
 	"maps"
+	"os"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/packspec/packspec/internal/filelock"
@@ -18,7 +18,6 @@ const shortcutSuffix = ".start"
 const (
 	entryField  = "entry"
 	signerField = "signer"
-	dayField    = "day"   // when it was written; the first start of a day prunes the cache
 	checkField  = "check" // paths and their stamps; absent unless a warm start will do
 )
 
@@ -26,13 +25,19 @@ func (p *pkg) shortcutFile() string { return p.cache.path(p.identity + shortcutS
 
 func (p *pkg) readShortcut() record { return readRecord(p.shortcutFile()) }
 
-func today() string { return strconv.FormatInt(time.Now().Unix()/(24*60*60), 10) }
+// pruneDaily prunes the cache if this file has not had it pruned for a day.
+func (p *pkg) pruneDaily() {
+	if now := time.Now(); now.Sub(modified(p.shortcutFile())) > 24*time.Hour {
+		_ = os.Chtimes(p.shortcutFile(), now, now)
+		p.cache.prune()
+	}
+}
 
 // warmStart returns nil unless the shortcut holds.
 func (p *pkg) warmStart() *session {
 	r := p.readShortcut()
 	e := entry(r.text(entryField))
-	if !r.has(checkField) || r.text(dayField) != today() || !p.trusts(r.text(signerField)) || !e.isReady() {
+	if !r.has(checkField) || !p.trusts(r.text(signerField)) || !e.isReady() {
 		return nil
 	}
 	use, err := filelock.Try(e.useLock(), filelock.Shared)
@@ -46,14 +51,14 @@ func (p *pkg) warmStart() *session {
 		}
 	}
 	e.touch()
+	p.pruneDaily()
 	return &session{plan: planFrom(r), use: use}
 }
 
-// writeShortcut replaces last, and reports whether it is the file's first today.
-// Without a shortcut a start is only slower, so a failure to write it is ignored.
-func (p *pkg) writeShortcut(last record, plan plan, state record, warm bool) (isNew bool) {
+// writeShortcut replaces last. Without one a start is only slower, so a failure is ignored.
+func (p *pkg) writeShortcut(last record, plan plan, state record, warm bool) {
 	e, r := p.entry, plan.record()
-	r[entryField], r[signerField], r[dayField] = []string{string(e)}, []string{p.signer()}, []string{today()}
+	r[entryField], r[signerField] = []string{string(e)}, []string{p.signer()}
 	if warm {
 		check := []string{e.stateFile(), stampOfName(e.stateFile()), e.scratch(""), absent}
 		for name, stamp := range pairs(state[watchField]) {
@@ -63,10 +68,12 @@ func (p *pkg) writeShortcut(last record, plan plan, state record, warm bool) (is
 		for _, name := range restored[:min(len(restored), maxWatched)] {
 			check = append(check, e.path(name), present)
 		}
+		for _, d := range p.directories() {
+			check = append(check, p.pathOf(d.Path), present)
+		}
 		r[checkField] = check
 	}
 	if !maps.EqualFunc(r, last, slices.Equal) {
 		_ = e.write(p.shortcutFile(), r)
 	}
-	return last.text(dayField) != today()
 }

@@ -10,6 +10,7 @@ import (
 )
 
 // On Windows the user's profile is private, and what is made in it inherits that.
+func isOwn(fs.FileInfo) bool                  { return true }
 func isTrusted(fs.FileInfo) bool              { return true }
 func closeToOthers(string, fs.FileInfo) error { return nil }
 

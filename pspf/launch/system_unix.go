@@ -14,11 +14,13 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// isTrusted reports whether only this user can have put anything in a directory.
-func isTrusted(info fs.FileInfo) bool {
+func isOwn(info fs.FileInfo) bool {
 	stat, ok := info.Sys().(*syscall.Stat_t)
-	return ok && int(stat.Uid) == os.Geteuid() && info.Mode()&0o022 == 0
+	return ok && int(stat.Uid) == os.Geteuid()
 }
+
+// isTrusted reports whether only this user can have put anything in a directory.
+func isTrusted(info fs.FileInfo) bool { return isOwn(info) && info.Mode()&0o022 == 0 }
 
 // closeToOthers also fails if the owner cannot write to dir.
 func closeToOthers(dir string, info fs.FileInfo) error {
