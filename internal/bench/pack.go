@@ -36,9 +36,13 @@ func packRows(inputs) (rows []row) {
 	return rows
 }
 
-func packers(operations string, compressor []string) []contender {
+func goSource() string {
 	goroot := strings.TrimSpace(string(must(exec.Command("go", "env", "GOROOT").Output())))
-	dir, out := filepath.Join(goroot, "src"), filepath.Join(scratch(), "packed")
+	return filepath.Join(goroot, "src")
+}
+
+func packers(operations string, compressor []string) []contender {
+	dir, out := goSource(), filepath.Join(scratch(), "packed")
 	opts := pack.Options{Dir: dir, Name: "go", Version: "1", EntryPoint: "make.bash", Operations: operations, Key: pspf.KeyFromSeed("bench")}
 	return []contender{
 		{"packspec", func() error { return errOf(pack.WriteFile(context.Background(), out, opts)) }},

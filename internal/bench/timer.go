@@ -63,13 +63,24 @@ func (t timer) takeTurn(c contender) result {
 	}
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
+	leftOut = 0
 	start, runs := time.Now(), uint64(0)
 	for ; runs == 0 || time.Since(start) < t.turn; runs++ {
 		check(c.run())
 	}
-	elapsed := time.Since(start)
+	elapsed := time.Since(start) - leftOut
 	runtime.ReadMemStats(&after)
 	return result{elapsed.Seconds() / float64(runs), (after.TotalAlloc - before.TotalAlloc) / runs, (after.Mallocs - before.Mallocs) / runs}
+}
+
+// leftOut is the time that the current turn has spent in untimed.
+var leftOut time.Duration
+
+// untimed lets a contender clean up without being charged for it.
+func untimed(work func()) {
+	start := time.Now()
+	work()
+	leftOut += time.Since(start)
 }
 
 // coldBytes returns all that one run allocates when the pools are empty.
