@@ -92,13 +92,14 @@ func (d *decoder) value(at *place, data []byte, v any) {
 
 // object decodes an optional member that should be an object. If it is PHP's
 // empty map, [], it is kept in extra, from where it is reported and written
-// back. So is {}, which not every field can tell from absence.
+// back. So is {} for Sections, which alone cannot tell that from absence.
 func (d *decoder) object(at *place, name string, raw []byte, extra *strictjson.Extra, v any) {
 	if len(raw) == 0 {
 		return
 	}
 	if !isNull(raw) && !isEmpty(raw, '[') {
-		if d.value(at.Key(name), raw, v); !isEmpty(raw, '{') {
+		d.value(at.Key(name), raw, v)
+		if _, isSections := v.(*Sections); !isSections || !isEmpty(raw, '{') {
 			return
 		}
 	}

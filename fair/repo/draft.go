@@ -78,7 +78,7 @@ func (r *Repository) completed(m fair.Metadata, old *fair.Metadata, pkg *wordpre
 	} else if old != nil && old.Type == m.Type {
 		known = *old
 	}
-	m.Slug = cmp.Or(m.Slug, known.Slug, defaultSlug(m))
+	m.Slug = cmp.Or(m.Slug, folderOf(m), known.Slug, defaultSlug(m))
 	if old != nil && old.SafeSlug() != "" && old.Slug != m.Slug {
 		// A site names the package's folder after the slug, so another would orphan it.
 		if file, ok := strings.CutPrefix(m.Filename, m.Slug+"/"); ok {
@@ -100,6 +100,16 @@ func (r *Repository) completed(m fair.Metadata, old *fair.Metadata, pkg *wordpre
 		m.Authors[0].URL = r.url
 	}
 	return &m
+}
+
+// folderOf returns the slug that a plugin's or theme's filename implies, or "".
+func folderOf(m fair.Metadata) string {
+	folder, _, ok := strings.Cut(m.Filename, "/")
+	if !ok || !hasHeader(m.Type) {
+		return ""
+	}
+	m.Slug = strings.TrimSuffix(folder, header.FolderSuffix(string(m.ID)))
+	return m.SafeSlug()
 }
 
 func defaultSlug(m fair.Metadata) string {

@@ -116,7 +116,12 @@ func (who *identity) checkHoldsNoKey(ctx context.Context, r io.ReaderAt, size in
 		if err != nil {
 			return false
 		}
-		return who.has(key.PublicKey()) || who.log != nil && slices.Contains(who.log.Head().RotationKeys, key.PublicKey().DID())
+		public := key.PublicKey()
+		if public.Type() == did.Ed25519 || who.ID.Method() != "plc" {
+			return who.has(public)
+		}
+		// If the log cannot be had, any key that could be a rotation key counts as one.
+		return who.readLog(ctx) != nil || slices.Contains(who.log.Head().RotationKeys, public.DID())
 	}
 	z, err := archive.Read(ctx, "", r, size)
 	if err != nil {

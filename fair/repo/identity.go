@@ -18,7 +18,7 @@ type identity struct {
 	tx     *transaction
 	hosted bool
 	isNew  bool     // hosted, and not written yet
-	log    *did.Log // of a did:plc
+	log    *did.Log // of a did:plc, once it is needed
 }
 
 // identity reads a DID anew, since a cached document may list a key that was revoked.
@@ -30,7 +30,7 @@ func (tx *transaction) identity(ctx context.Context, id did.DID) (*identity, err
 	switch {
 	case !errors.Is(err, ErrNotHere):
 		who.hosted = true
-	case id.Method() == "plc":
+	case id.Method() == "plc" && len(tx.opts.RotationKeys) > 0:
 		if who.log, err = tx.opts.Resolver.Log(ctx, id); err == nil {
 			who.Document, err = who.log.Document()
 		}
@@ -57,6 +57,15 @@ func (r *Repository) changeIdentity(ctx context.Context, id did.DID, do func(*tr
 	})
 }
 
+// readLog sets log, for a did:plc. Until it is needed, a directory that serves only
+// documents will do.
+func (who *identity) readLog(ctx context.Context) (err error) {
+	if who.log == nil && who.ID.Method() == "plc" {
+		who.log, err = who.tx.opts.Resolver.Log(ctx, who.ID)
+	}
+	return err
+}
+
 func (who *identity) has(key did.PublicKey) bool {
 	return slices.ContainsFunc(who.SigningKeys(), func(k did.SigningKey) bool { return k.Key == key })
 }
@@ -65,7 +74,7 @@ func (who *identity) has(key did.PublicKey) bool {
 // are none.
 func (who *identity) plc() (PLC, error) {
 	opts := who.tx.opts
-	if who.log == nil {
+	if who.ID.Method() != "plc" {
 		return PLC{}, fmt.Errorf("%w: the document of %s is not in this repository, so change it where it is", ErrNotHere, who.ID)
 	}
 	if len(opts.RotationKeys) == 0 {

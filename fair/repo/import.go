@@ -107,7 +107,7 @@ func (im *importer) run(ctx context.Context) (added []fair.Version, err error) {
 		return added, im.who.point(ctx)
 	case named != target:
 		cure := "change its document where that is hosted"
-		if im.who.log != nil {
+		if im.id.Method() == "plc" {
 			cure = "import it again with the rotation key"
 		}
 		im.tell(warning(ErrElsewhere, "clients will not come here until the DID names %s as its repository; %s", target, cure))

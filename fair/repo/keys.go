@@ -63,7 +63,7 @@ func (r *Repository) Resign(ctx context.Context, id did.DID, signer crypto.Signe
 		if !who.has(key) {
 			return report.Errorf(did.ErrNoSigningKey, "the key %v is not a signing key of %s; add it first", key, id)
 		}
-		everyKey, err := who.everyKey()
+		everyKey, err := who.everyKey(ctx)
 		if err != nil {
 			return err
 		}
@@ -107,7 +107,7 @@ type RevokeOptions struct {
 func (r *Repository) RevokeKey(ctx context.Context, id did.DID, key did.PublicKey, o RevokeOptions) error {
 	return r.changeIdentity(ctx, id, func(tx *transaction, who *identity) error {
 		if !who.has(key) {
-			everyKey, err := who.everyKey()
+			everyKey, err := who.everyKey(ctx)
 			if err == nil && !(&identity{Document: everyKey}).has(key) {
 				err = fmt.Errorf("%w: %s does not have the key %v", ErrNotFound, id, key)
 			}
@@ -189,7 +189,10 @@ func (r *Repository) revoked(id did.DID) (*revocations, error) {
 }
 
 // everyKey returns a document with the keys that the DID has, or is known to have had.
-func (who *identity) everyKey() (*did.Document, error) {
+func (who *identity) everyKey(ctx context.Context) (*did.Document, error) {
+	if err := who.readLog(ctx); err != nil {
+		return nil, err
+	}
 	revoked, err := who.tx.revoked(who.ID)
 	past := revoked.Keys
 	if who.log != nil {

@@ -195,6 +195,26 @@ func TestPublishWithoutTheRotationKey(t *testing.T) {
 	}
 }
 
+func TestPublishNeedsNoLog(t *testing.T) {
+	const id = "did:plc:aaaaaaaaaaaaaaaaaaaaaaaa"
+	mux := http.NewServeMux()
+	mux.HandleFunc("/"+id, func(w http.ResponseWriter, _ *http.Request) {
+		must(w.Write(must(did.NewDocument(id, base+"elsewhere.json", public(key)).MarshalJSON())))
+	})
+	r, told := watched(repo.Options{Resolver: &did.Resolver{Directory: base, Network: host(t, mux)}}, tempDir(t), base)
+	publish(r, id, "1")
+	check(t, "the warnings", *told, repo.ErrElsewhere)
+}
+
+func TestRotationKeyInTheZip(t *testing.T) {
+	w := newInternet(t, "plc")
+	r := must(repo.Options{Resolver: w.opts.Resolver}.Open(w.dir, ""))
+	for i, want := range []error{nil, repo.ErrSecret} {
+		content := plugin(w.id, fair.Version(rune('4'+i)), "shelf/r.key", w.opts.RotationKeys[i].(*did.PrivateKey).Secret())
+		check(t, fmt.Sprint("key ", i), publishZip(r, repo.ReadOptions{}, content, false), want)
+	}
+}
+
 func TestRotation(t *testing.T) {
 	eachMethod(t, func(t *testing.T, w *internet) {
 		ctx, r, id := t.Context(), w.open(), w.id

@@ -187,6 +187,17 @@ func TestPublishOpensTheZip(t *testing.T) {
 	}
 }
 
+func TestSlugFollowsAGivenFilename(t *testing.T) {
+	for _, filename := range []string{"given/main.php", "given-826515/main.php"} {
+		r, p := open(tempDir(t)), publication(hello, "1", plugin(hello, "1"))
+		p.Metadata.Filename = filename
+		must(r.Publish(t.Context(), p))
+		if m := must(r.Metadata(hello)); m.Slug != "given" || m.Filename != filename {
+			t.Errorf("%s: got %s and %s", filename, m.Slug, m.Filename)
+		}
+	}
+}
+
 func TestHostedElsewhere(t *testing.T) {
 	const url = "https://cdn.example/shelf.zip"
 	dir, content := tempDir(t), plugin(hello, "1")

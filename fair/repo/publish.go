@@ -27,7 +27,7 @@ type Publication struct {
 	// Metadata describes the package, and replaces the earlier description, except
 	// that a slug stays once it is published. Its Releases are ignored. The context,
 	// links and time are set. So are the members that the WordPress client cannot do
-	// without, if they are empty: the slug and filename (from the zip, or else from
+	// without, if they are empty: the slug and filename (from each other, the zip,
 	// the name or the DID), the name, and the first author's URL (the repository's).
 	Metadata fair.Metadata
 

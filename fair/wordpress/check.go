@@ -79,7 +79,7 @@ func checkFilename(list *report.List, m *fair.Metadata) {
 		list.Errorf(ErrFilename, at, "a theme's filename is its folder and style sheet, as in hello/style.css, not %s", quoted)
 	case m.Filename[0] <= '9':
 		list.Warnf(ErrFilename, at, "the filename %s should start with a letter", quoted)
-	case m.Slug != "" && hasMainFile(m.Type) && parts[0] != m.Slug && parts[0] != m.Slug+hashSuffix(m.ID):
+	case m.Slug != "" && hasMainFile(m.Type) && parts[0] != m.Slug && parts[0] != m.Slug+header.FolderSuffix(string(m.ID)):
 		list.Warnf(ErrFilename, at, "WordPress names the folder after the slug %s, and will not find %s", report.Quote(m.Slug), quoted)
 	}
 }

@@ -2,7 +2,6 @@ package wordpress
 
 import (
 	"cmp"
-	"crypto/sha256"
 	"fmt"
 	"regexp"
 	"slices"
@@ -216,7 +215,7 @@ func (f mainFile) slug() string {
 		stem = ""
 	}
 	domain := f.text("Text Domain")
-	folder := strings.TrimSuffix(f.folder, hashSuffix(did.DID(f.ID())))
+	folder := strings.TrimSuffix(f.folder, header.FolderSuffix(f.ID()))
 	if folder != domain && folder != stem {
 		folder = archiveSuffix.ReplaceAllString(folder, "")
 		// GitHub's API names the folder OWNER-REPOSITORY-COMMIT.
@@ -235,10 +234,4 @@ func (f mainFile) slug() string {
 		}
 	}
 	return strings.TrimPrefix(f.Type, "wp-")
-}
-
-// hashSuffix returns what the WordPress client adds to the slug to name a folder.
-func hashSuffix(id did.DID) string {
-	hash := sha256.Sum256([]byte(id))
-	return fmt.Sprintf("-%x", hash[:3])
 }

@@ -3,7 +3,9 @@
 package header
 
 import (
+	"crypto/sha256"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"strings"
@@ -62,6 +64,13 @@ func MayBeMain(packageType, name string) bool {
 		return name == "style.css"
 	}
 	return packageType == Plugin && strings.HasSuffix(name, ".php") && name[0] != '.'
+}
+
+// FolderSuffix returns what the WordPress client adds to a package's slug to name its
+// folder, given its DID.
+func FolderSuffix(id string) string {
+	hash := sha256.Sum256([]byte(id))
+	return fmt.Sprintf("-%x", hash[:3])
 }
 
 // readStart gives nothing for what is not a regular file, such as a pipe, whose
