@@ -2,8 +2,6 @@ package sdf
 
 import (
 	"bytes"
-	"cmp"
-	"errors"
 	"fmt"
 	"math/big"
 	"slices"
@@ -50,29 +48,35 @@ func (m Money) Rat() (*big.Rat, error) {
 // Validate checks the form of the amount and of the currency. It does not know
 // which currencies exist, or how many decimals each has.
 func (m Money) Validate() error {
-	if why := cmp.Or(badAmount(m.Amount), badCurrency(m.Currency)); why != "" {
-		return errors.New("sdf: " + why)
+	switch {
+	case !isAmount(m.Amount):
+		return fmt.Errorf("sdf: "+notAmount, report.Quote(m.Amount))
+	case !isCurrency(m.Currency):
+		return fmt.Errorf("sdf: "+notCurrency, report.Quote(m.Currency))
 	}
 	return nil
 }
 
-func badAmount(s string) string {
+const (
+	notAmount   = `the amount %s is not a plain decimal such as "1250.00"`
+	notCurrency = `the currency %s is not an ISO 4217 code such as "EUR"`
+)
+
+func isAmount(s string) bool {
 	whole, fraction, hasPoint := strings.Cut(strings.TrimPrefix(s, "-"), ".")
-	if len(s) > maxAmount || !isDigits(whole) || hasPoint && !isDigits(fraction) {
-		return fmt.Sprintf(`the amount %s is not a plain decimal such as "1250.00"`, report.Quote(s))
-	}
-	return ""
+	return len(s) <= maxAmount && isRun(whole, '0', '9') && (!hasPoint || isRun(fraction, '0', '9'))
 }
 
-func isDigits(s string) bool {
-	return s != "" && !strings.ContainsFunc(s, func(r rune) bool { return r < '0' || r > '9' })
-}
+func isCurrency(s string) bool { return len(s) == 3 && isRun(s, 'A', 'Z') }
 
-func badCurrency(s string) string {
-	if len(s) != 3 || strings.ContainsFunc(s, func(r rune) bool { return r < 'A' || r > 'Z' }) {
-		return fmt.Sprintf(`the currency %s is not an ISO 4217 code such as "EUR"`, report.Quote(s))
+// isRun reports whether s is one or more bytes from first to last.
+func isRun(s string, first, last byte) bool {
+	for i := range len(s) {
+		if s[i] < first || s[i] > last {
+			return false
+		}
 	}
-	return ""
+	return s != ""
 }
 
 // String returns the amount and the currency, as in "1250.00 EUR".
@@ -167,23 +171,29 @@ func (f *moneyFinder) value(i int) int {
 	}
 	// An amount that is null, or is itself an object or a list, is something else.
 	if amount > 0 && currency > 0 && !strings.Contains("n{[", string(f.Data[amount])) {
-		f.check(amount, badAmount, `an amount must be a string, such as "1250.00", so that it stays exact`)
-		f.check(currency, badCurrency, `a currency must be a string, such as "EUR"`)
+		f.check(amount, currency)
 	}
 	return i
 }
 
-func (f *moneyFinder) check(offset int, bad func(string) string, notString string) {
-	why := notString
-	if f.Data[offset] == '"' {
-		text, _ := f.Text(offset)
-		why = bad(string(text))
+// check takes the offsets of two values.
+func (f *moneyFinder) check(amount, currency int) {
+	if f.Data[amount] != '"' {
+		f.add(amount, `an amount must be a string, such as "1250.00", so that it stays exact`)
+	} else if text, _ := f.Text(amount); !isAmount(string(text)) {
+		f.add(amount, fmt.Sprintf(notAmount, report.Quote(string(text))))
 	}
-	switch {
-	case why == "":
-	case len(f.faults) < maxMoneyWarnings:
+	if f.Data[currency] != '"' {
+		f.add(currency, `a currency must be a string, such as "EUR"`)
+	} else if text, _ := f.Text(currency); !isCurrency(string(text)) {
+		f.add(currency, fmt.Sprintf(notCurrency, report.Quote(string(text))))
+	}
+}
+
+func (f *moneyFinder) add(offset int, why string) {
+	if len(f.faults) < maxMoneyWarnings {
 		f.faults = append(f.faults, moneyFault{offset, why})
-	default:
+	} else {
 		f.more++
 	}
 }

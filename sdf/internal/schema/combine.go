@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/prose"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -96,7 +97,7 @@ func (w *walker) noAlternative(keyword, expected string, alternatives []*node, v
 	for i := range evaluated {
 		evaluated.set(i)
 	}
-	w.report(v, keyword, expected, "no match", "matches none of the schema's %s%s", plural(len(alternatives), "alternative"), w.hint(alternatives, v))
+	w.report(v, keyword, expected, "no match", "matches none of the schema's %s%s", prose.Count(len(alternatives), "alternative"), w.hint(alternatives, v))
 }
 
 // hintSteps is the budget for all the hints of one validation. It is apart from

@@ -2,9 +2,9 @@ package schema
 
 import (
 	"iter"
-	"strconv"
 	"strings"
 
+	"github.com/packspec/packspec/internal/prose"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -130,9 +130,9 @@ func (d *document) show(v value) string {
 	case kindString:
 		return report.Quote(d.scalar(v))
 	case kindArray:
-		return "an array of " + plural(d.length(v), "item")
+		return "an array of " + prose.Count(d.length(v), "item")
 	case kindObject:
-		return "an object with " + plural(d.length(v), "member")
+		return "an object with " + prose.Count(d.length(v), "member")
 	default:
 		return report.Clip(d.scalar(v))
 	}
@@ -144,11 +144,4 @@ func (d *document) plain(v value) string {
 		return report.Clip(d.scalar(v))
 	}
 	return d.show(v)
-}
-
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
 }

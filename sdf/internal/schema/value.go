@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/packspec/packspec/internal/prose"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/sdf/internal/schema/pattern"
 )
@@ -101,10 +102,10 @@ func (w *walker) checkBounds(bounds []bound, v value) {
 // checkCount applies the pair of keywords whose names end in suffix.
 func (w *walker) checkCount(in interval, count int, v value, suffix, noun string) {
 	if count < in.min && w.fails() {
-		w.report(v, "min"+suffix, strconv.Itoa(in.min), strconv.Itoa(count), "must have at least %s, but has %d", plural(in.min, noun), count)
+		w.report(v, "min"+suffix, strconv.Itoa(in.min), strconv.Itoa(count), "must have at least %s, but has %d", prose.Count(in.min, noun), count)
 	}
 	if in.hasMax && count > in.max && w.fails() {
-		w.report(v, "max"+suffix, strconv.Itoa(in.max), strconv.Itoa(count), "must have at most %s, but has %d", plural(in.max, noun), count)
+		w.report(v, "max"+suffix, strconv.Itoa(in.max), strconv.Itoa(count), "must have at most %s, but has %d", prose.Count(in.max, noun), count)
 	}
 }
 
