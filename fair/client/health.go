@@ -27,9 +27,12 @@ func (c *Client) checkStanding(ctx context.Context, list *report.List, r Record,
 	if !listed {
 		list.Warnf(ErrWithdrawn, nil, "the installed version %s is no longer listed; its publisher may have withdrawn it", r.Version)
 	}
-	if r.SignedBy != "" && !r.vouchedFor(pkg.Document, release) && !(c.resolveAfresh(ctx, pkg) && r.vouchedFor(pkg.Document, release)) {
-		list.Warnf(ErrKeyGone, nil, "the key %s, which signed the installed version %s, is no longer a signing key of the package; it may have been revoked",
-			report.Quote(r.SignedBy), r.Version)
+	if r.SignedBy == "" || r.vouchedFor(pkg.Document, release) {
+		return
+	}
+	if !c.resolveAfresh(ctx, pkg) || !r.vouchedFor(pkg.Document, release) {
+		const message = "the key %s, which signed the installed version %s, is no longer a signing key of the package; it may have been revoked"
+		list.Warnf(ErrKeyGone, nil, message, report.Quote(r.SignedBy), r.Version)
 	}
 }
 

@@ -84,7 +84,8 @@ func (p *planner) offer(ctx context.Context, n *need) (*Package, error) {
 func (p *planner) versions(ctx context.Context, n *need, passed *report.List) iter.Seq2[*step, error] {
 	return func(yield func(*step, error) bool) {
 		record := p.inventory[n.id]
-		inPlace := record.settled() && !(p.request.afresh && p.asked[n.id])
+		afresh := p.request.afresh && p.asked[n.id]
+		inPlace := record.settled() && !afresh
 		mayKeep := inPlace && n.allows(record.Version)
 		keep := func(pkg *Package) bool {
 			mayKeep = false

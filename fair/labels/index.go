@@ -8,6 +8,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/internal/prose"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/syntax"
 	"github.com/packspec/packspec/strictjson"
@@ -72,7 +73,7 @@ func (x *Index) takes(id string) error {
 	}
 	if _, ok := x.Reasons[id]; !ok {
 		ids := strings.Join(slices.Sorted(maps.Keys(x.Reasons)), ", ")
-		return report.Errorf(ErrReason, "the labeler has no reason %s; it has %.1000s", report.Quote(id), ids)
+		return report.Errorf(ErrReason, "the labeler has no reason %s; it has %s", report.Quote(id), prose.Cut(ids, 1000))
 	}
 	return nil
 }

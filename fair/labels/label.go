@@ -3,12 +3,12 @@ package labels
 import (
 	"bytes"
 	"encoding/json"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/internal/prose"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -99,15 +99,15 @@ func (l *Label) check(c checker, at packspec.Path, standalone bool) {
 
 // String gives the value, source, message and link on one line that is safe to print.
 func (l Label) String() string {
-	s := fmt.Sprintf("%.120s", l.Value)
+	s := prose.Cut(string(l.Value), 120)
 	if l.Source != "" {
-		s += fmt.Sprintf(" by %.300s", l.Source)
+		s += " by " + prose.Cut(l.Source, 300)
 	}
 	if l.Detail.Message != "" {
-		s += fmt.Sprintf(": %.4000s", l.Detail.Message)
+		s += ": " + prose.Cut(l.Detail.Message, 4000)
 	}
 	if l.Detail.URL != "" {
-		s += fmt.Sprintf(" (%.1000s)", l.Detail.URL)
+		s += " (" + prose.Cut(l.Detail.URL, 1000) + ")"
 	}
 	return packspec.Escape(s)
 }

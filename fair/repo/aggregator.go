@@ -15,6 +15,7 @@ import (
 	"github.com/packspec/packspec/fair/internal/fetch"
 	"github.com/packspec/packspec/fair/network"
 	"github.com/packspec/packspec/internal/document"
+	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -94,8 +95,10 @@ func (a *Aggregator) Discover(ctx context.Context, collectionURL string) ([]did.
 		return ids, nil
 	}
 	var c collection
-	if err := (strictjson.Options{Null: strictjson.NullAbsent}).Unmarshal(data, &c); err != nil {
+	if err := strictjson.Unmarshal(data, &c); err != nil {
 		return nil, err
+	} else if c.Packages == nil {
+		return nil, report.Errorf(strictjson.ErrType, "the answer is null, not a list of packages")
 	}
 	ids = nil
 	for _, m := range c.Packages {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/internal/prose"
 )
 
 // The limits of a [Catalog].
@@ -129,7 +129,7 @@ func (s *snapshot) packText() {
 
 // summarize copies every string, since a decoded one keeps others in memory.
 func summarize(m *fair.Metadata) *Summary {
-	short := func(s string) string { return fmt.Sprintf("%.300s", s) }
+	short := func(s string) string { return clone(prose.Cut(s, 300)) }
 	s := &Summary{
 		ID: clone(m.ID), Type: short(m.Type),
 		Slug: short(m.Slug), Name: short(m.Name), Description: short(m.Description), LastUpdated: short(m.LastUpdated),

@@ -242,7 +242,7 @@ func TestAHabitIsWarnedOfOnce(t *testing.T) {
 	}).aggregator(new(memory))
 	problems := a.Index(t.Context(), "did:web:a.example")[0].Problems
 	habits := slices.DeleteFunc(slices.Clone(problems), func(p packspec.Problem) bool { return p.Code != fair.ErrEmptyArray })
-	if len(habits) != 1 || !strings.HasSuffix(habits[0].Message, "(so too in 4 more of the releases)") || len(problems.Errors()) != 2 {
+	if len(habits) != 1 || !strings.HasSuffix(habits[0].Message, "(so too in 4 other releases)") || len(problems.Errors()) != 2 {
 		t.Errorf("got %v", problems)
 	}
 }
@@ -256,10 +256,10 @@ func (forgetful) Update(_ context.Context, _ did.DID, change func([]byte) ([]byt
 }
 
 func TestDiscoverRefusesWhatIsNoList(t *testing.T) {
-	for _, body := range []string{"null", "{}", `{"packages":null}`, `["did:web:a.example", 1]`} {
+	for _, body := range []string{"null", "{}", `{"packages":null}`, `{"packages":[]}`, `[]`, `["did:web:a.example", 1]`} {
 		a := web(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, body) }).aggregator(nil)
-		if ids, err := a.Discover(t.Context(), "https://a.example/"); err == nil {
-			t.Errorf("%s lists %v", body, ids)
+		if ids, err := a.Discover(t.Context(), "https://a.example/"); (err == nil) != strings.Contains(body, "[]") {
+			t.Errorf("%s lists %v: %v", body, ids, err)
 		}
 	}
 }

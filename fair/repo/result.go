@@ -7,6 +7,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/internal/prose"
 )
 
 // detach cuts a result loose from its document: a decoded string shares a block with
@@ -56,7 +57,7 @@ func condensed(problems packspec.Problems) packspec.Problems {
 		kept = append(kept, p)
 	}
 	for i, n := range repeats {
-		kept[i].Message += fmt.Sprintf(" (so too in %d more of the releases)", n)
+		kept[i].Message += fmt.Sprintf(" (so too in %s)", prose.Count(n, "other release"))
 	}
 	return kept
 }

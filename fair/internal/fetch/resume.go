@@ -78,7 +78,7 @@ func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
 func (s *Stream) skip() error {
 	var again maphash.Hash
 	again.SetSeed(s.sum.Seed())
-	if _, err := io.CopyN(&again, readerFunc(s.receive), s.read); err != nil && err != io.EOF {
+	if _, err := io.CopyN(&again, readerFunc(s.receive), s.read); err != nil && !isEnd(err) {
 		return err
 	}
 	if again.Sum64() != s.sum.Sum64() {

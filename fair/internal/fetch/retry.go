@@ -24,7 +24,7 @@ func (s *Stream) connect() error {
 	defer s.silence.Stop()
 	for {
 		s.attempts++
-		resp, err := s.follow()
+		resp, err := s.follow() //nolint:bodyclose // The stream keeps it.
 		if err == nil {
 			s.resp = resp
 			return nil

@@ -111,13 +111,16 @@ func (s *Stream) Read(p []byte) (int, error) {
 	s.read += int64(n)
 	if s.download {
 		s.sum.Write(p[:n])
-		if err != nil && err != io.EOF {
+		if err != nil && !isEnd(err) {
 			err = s.resume(err)
 		}
 	}
 	s.err = err
 	return n, err
 }
+
+// isEnd reports whether a body ended. An EOF inside another error is a dropped connection.
+func isEnd(err error) bool { return err == io.EOF } //nolint:errorlint // See above.
 
 // receive reads from the present answer.
 func (s *Stream) receive(p []byte) (int, error) {
@@ -126,9 +129,9 @@ func (s *Stream) receive(p []byte) (int, error) {
 	s.silence.Stop()
 	switch {
 	case err == nil:
-	case err == io.EOF && s.ctx.Err() == nil && s.resp.StatusCode == http.StatusPartialContent && s.read+int64(n) < s.Size:
+	case isEnd(err) && s.ctx.Err() == nil && s.resp.StatusCode == http.StatusPartialContent && s.read+int64(n) < s.Size:
 		err = failure(s.url, io.ErrUnexpectedEOF) // A server may send less of a range than was asked for.
-	case err == io.EOF && s.ctx.Err() == nil:
+	case isEnd(err) && s.ctx.Err() == nil:
 		s.hosts.answered(s.url)
 	default:
 		err = s.explain(failure(s.url, err))
