@@ -106,7 +106,11 @@ func tryFont(t *testing.T, file []byte) {
 func TestDamagedFonts(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
 	tags := strings.Fields("cmap glyf head hhea hmtx loca maxp name OS/2 post")
-	for range 200 {
+	runs := 200
+	if testing.Short() {
+		runs = 20
+	}
+	for range runs {
 		tryFont(t, editTable(tags[r.IntN(len(tags))], r.IntN(60), byte(r.Uint32()), byte(r.Uint32())))
 	}
 }

@@ -26,6 +26,9 @@ import (
 // debianFont returns an installed font, or skips the test.
 func debianFont(t *testing.T, path string) *render.Font {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("reads a large font")
+	}
 	file, err := os.ReadFile("/usr/share/fonts/" + path)
 	if err != nil {
 		t.Skip(err)
