@@ -107,7 +107,7 @@ func TestEveryProgramReadsAlike(t *testing.T) {
 	} {
 		t.Run(c.command, func(t *testing.T) {
 			content, err := os.ReadFile(filepath.Join(dir, c.input))
-			if err := errors.Join(err, os.WriteFile(filepath.Join(dir, "-"+c.input), content, 0o600)); err != nil {
+			if err := errors.Join(err, os.WriteFile(filepath.Join(dir, "-"+filepath.Base(c.input)), content, 0o600)); err != nil {
 				t.Fatal(err)
 			}
 			args := func(name string) string { return " " + strings.Replace(c.args, "IN", name, 1) + " " }
@@ -119,7 +119,7 @@ func TestEveryProgramReadsAlike(t *testing.T) {
 				}
 				flags += " --out -"
 			}
-			for _, line := range []string{args(c.input) + flags, flags + " --" + args("-"+c.input), args("-") + flags} {
+			for _, line := range []string{args(c.input) + flags, flags + " --" + args("-"+filepath.Base(c.input)), args("-") + flags} {
 				if exit, stdout, stderr := call(t, dir, c.command+line, content); exit != 0 || stdout == "" {
 					t.Errorf("%s: exit %d: %s", line, exit, stderr)
 				}
