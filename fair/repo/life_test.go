@@ -125,11 +125,14 @@ func (w *internet) installable() string {
 	return fmt.Sprint(versions(m), " at ", slices.Sorted(maps.Keys(hosts)))
 }
 
-// killed runs a change again and again, dying one write later each time, until it ends.
-// A site must be able to install throughout.
+// killed runs a change again and again, dying one write later each time (or, with -short,
+// several), until it ends. A site must be able to install throughout.
 func (w *internet) killed(dir, url string, change func(*repo.Repository) error) {
 	w.t.Helper()
 	for step := 0; ; step++ {
+		if testing.Short() {
+			step = 4 * step
+		}
 		r, left := must(w.opts.Open(dir, url)), step
 		r.SetCheckpoint(func() {
 			if left--; left < 0 {

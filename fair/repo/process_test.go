@@ -84,6 +84,9 @@ func view(t *testing.T, dir string) string {
 func TestKilledAtEveryStep(t *testing.T) {
 	for name, action := range actions {
 		t.Run(name, func(t *testing.T) {
+			if testing.Short() && name != "second release" {
+				t.Skip("each step starts a process")
+			}
 			t.Parallel()
 			start := tempDir(t)
 			if name != "first release" {
