@@ -178,7 +178,7 @@ func (c *conversion) fepSlot(i int, s *FlavorSlot, d *Descriptor, fromPython boo
 		c.Warnf(ErrNotConverted, slotPath(i, "operations"), format, report.Quote(s.Operations), chain)
 	}
 
-	if mode, ok := parseMode(s.Permissions); permissionsPattern.match(s.Permissions) {
+	if mode, ok := launching.ParseMode(s.Permissions); permissionsPattern.match(s.Permissions) {
 		out.Permissions = s.Permissions
 	} else if ok {
 		out.Permissions = c.changed(slotPath(i, "permissions"), s.Permissions, formatMode(mode))

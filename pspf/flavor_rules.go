@@ -3,7 +3,6 @@ package pspf
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"io/fs"
 	"strconv"
 	"strings"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/pspf/internal/launching"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -118,7 +118,7 @@ func (s *FlavorSlot) check(at place) {
 	if _, ok := parseFlavorChain(s.Operations); !ok {
 		at.add("operations", badOperations(s.Operations))
 	}
-	if _, ok := parseMode(s.Permissions); !ok && s.Permissions != "" {
+	if _, ok := launching.ParseMode(s.Permissions); !ok && s.Permissions != "" {
 		const format = "%s must be a mode in octal, as in 0644"
 		at.fail(ErrInvalidPattern, "permissions", "a mode in octal", s.Permissions, format, report.Quote(s.Permissions))
 	}
@@ -151,10 +151,4 @@ func parseDigest(checksum string) []byte {
 		return nil
 	}
 	return digest
-}
-
-// parseMode reads an octal mode and drops its setuid, setgid and sticky bits.
-func parseMode(s string) (fs.FileMode, bool) {
-	n, err := strconv.ParseUint(strings.TrimPrefix(s, "0o"), 8, 12)
-	return fs.FileMode(n).Perm(), err == nil
 }

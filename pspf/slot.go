@@ -15,6 +15,7 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
 // defaultMode is the mode of a file slot that states none.
@@ -187,7 +188,7 @@ func (s *StoredSlot) checkChain() packspec.Problems {
 
 // mode returns the mode of a file slot, and whether the signature covers it.
 func (s *StoredSlot) mode() (mode fs.FileMode, signed bool) {
-	if mode, ok := parseMode(s.signed.permissions); ok {
+	if mode, ok := launching.ParseMode(s.signed.permissions); ok {
 		return mode, true
 	}
 	if s.Descriptor.Permissions == 0 {

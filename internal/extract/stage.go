@@ -1,6 +1,7 @@
 package extract
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"io/fs"
@@ -142,17 +143,25 @@ func tryLockDirectory(dir string) (release func(), err error) {
 	return release, err
 }
 
-// removeAll deletes dir as far as it can, read-only directories included.
-// What is left is clutter, and no reason to call the work failed.
-func removeAll(dir string) {
-	if os.RemoveAll(dir) == nil {
-		return
-	}
-	_ = filepath.WalkDir(dir, func(name string, d fs.DirEntry, err error) error {
-		if err == nil && d.IsDir() {
-			_ = os.Chmod(name, 0o700)
-		}
+// removeAll deletes dir as far as it can. What is left is clutter, and no reason to
+// call the work failed.
+func removeAll(dir string) { _ = RemoveAll(dir) }
+
+// RemoveAll is [os.RemoveAll] for a tree that may have read-only directories. It
+// also works where Windows has no POSIX deletion, as under Wine.
+func RemoveAll(name string) error {
+	if os.RemoveAll(name) == nil {
 		return nil
-	})
-	_ = os.RemoveAll(dir)
+	}
+	if info, err := os.Lstat(name); err == nil && info.IsDir() {
+		_ = os.Chmod(name, 0o700)
+		entries, _ := os.ReadDir(name) // what is left shows below
+		for _, e := range entries {
+			err = cmp.Or(err, RemoveAll(filepath.Join(name, e.Name())))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return os.Remove(name)
 }

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/pspf"
 )
@@ -115,7 +116,13 @@ func (l *launcher) parseFlags() error {
 		return wrongCall("name the package to run\n\n%s", strings.TrimSpace(bareUsage))
 	}
 	l.self = arg
-	return nil
+	flagFollows := len(l.args) > 0 && strings.HasPrefix(l.args[0], "-") && l.args[0] != "--"
+	if l.action == "run" || !flagFollows {
+		return nil
+	}
+	// There is no program to take what follows, so flags may stand there too.
+	l.args = append(l.args, "--", arg)
+	return l.parseFlags()
 }
 
 func (l *launcher) readKey(name string) error {
@@ -162,15 +169,19 @@ func (l *launcher) control(ctx context.Context, p *pkg) error {
 		return err
 	}
 	if l.action == "metadata" {
-		_, err := fmt.Println(printable(string(p.RawMetadata), "\n\t"))
+		text := string(p.RawMetadata)
+		if isTerminal(os.Stdout) {
+			text = escapeLines(text)
+		}
+		_, err := fmt.Println(text)
 		return err
 	}
 	place := p.entry.tree()
 	if !p.entry.isReady() {
 		place += " (not unpacked)"
 	}
-	const format = "package: %s %s\nprofile: %v\nkey:     %s (%s)\ntree:    %s\n"
-	_, err := fmt.Printf(format, printable(p.name, ""), printable(p.version, ""), p.Profile, p.signer(), p.origin(), place)
+	const format = "package: %s\nprofile: %v\nkey:     %s (%s)\ntree:    %s\n"
+	_, err := fmt.Printf(format, packspec.Escape(p.name+" "+p.version), p.Profile, p.signer(), p.origin(), place)
 	return err
 }
 
@@ -187,7 +198,7 @@ func (l *launcher) verify(ctx context.Context, p *pkg) error {
 		return err
 	}
 	for _, name := range damaged {
-		fmt.Println("missing or changed:", printable(name, ""))
+		fmt.Println("missing or changed:", packspec.Escape(name))
 	}
 	cure, cache := "PACKSPEC_LAUNCHER_CLI=1 "+l.self+" repair", "the cache matches it"
 	if l.bare {

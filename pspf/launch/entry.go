@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/filelock"
 )
 
@@ -43,7 +44,7 @@ func (e entry) isReady() bool { return e != "" && exists(e.stateFile()) }
 
 // locked calls work with the busy lock held, and a scratch directory that is empty.
 func (e entry) locked(ctx context.Context, work func() error) error {
-	if os.Getenv(setupVariable) == e.tree() {
+	if os.Getenv(setupVariable) == e.tree() && !e.isReady() {
 		return errors.New("launch: a setup command starts its own package, which is not ready until that command ends")
 	}
 	busy, err := filelock.Wait(ctx, e.busyLock(), filelock.Exclusive)
@@ -51,12 +52,12 @@ func (e entry) locked(ctx context.Context, work func() error) error {
 		return err
 	}
 	defer busy.Remove()
-	if err := removeAll(e.scratch("")); err != nil {
+	if err := extract.RemoveAll(e.scratch("")); err != nil {
 		return err
 	}
 	defer func() {
-		_ = removeAll(e.scratch("")) // or else the next start does
-		os.Remove(string(e))         // if that is all there was
+		_ = extract.RemoveAll(e.scratch("")) // or else the next start does
+		os.Remove(string(e))                 // if that is all there was
 	}()
 	if err := os.MkdirAll(e.scratch(""), 0o700); err != nil {
 		return err
@@ -97,14 +98,14 @@ func (e entry) wipe(keepConfig bool) error {
 		return err
 	}
 	defer use.Remove()
-	if err := removeAll(e.stateFile()); err != nil {
+	if err := extract.RemoveAll(e.stateFile()); err != nil {
 		return err
 	}
 	isFree(e.sessionLock()) // which deletes it
 	if edited := e.editedConfig(); keepConfig && len(edited) > 0 {
 		return removeExcept(e.tree(), edited)
 	}
-	return errors.Join(removeAll(e.tree()), removeAll(e.configFile()))
+	return errors.Join(extract.RemoveAll(e.tree()), extract.RemoveAll(e.configFile()))
 }
 
 // remove is like wipe, and deletes the entry itself unless something was kept.
@@ -113,9 +114,9 @@ func (e entry) remove(keepConfig bool) error {
 		return err
 	}
 	if exists(e.tree()) {
-		return removeAll(e.scratch(""))
+		return extract.RemoveAll(e.scratch(""))
 	}
-	return removeAll(string(e))
+	return extract.RemoveAll(string(e))
 }
 
 // editedConfig returns the config files that are not as they came.

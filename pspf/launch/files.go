@@ -1,7 +1,6 @@
 package launch
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -13,6 +12,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/packspec/packspec/internal/extract"
 )
 
 // A nameSet has names within a tree, with forward slashes.
@@ -124,7 +125,7 @@ func (m move) run(name string) error {
 	case m.replace == nil || !m.replace(name) || !differ(from, to):
 		return nil
 	case staged.IsDir() || there.IsDir():
-		if err := removeAll(to); err != nil {
+		if err := extract.RemoveAll(to); err != nil {
 			return err
 		}
 	}
@@ -148,25 +149,6 @@ func (m move) merge(name, from, to string) error {
 	return err
 }
 
-// removeAll is [os.RemoveAll] for a tree that may have read-only directories. It
-// also works where Windows has no POSIX deletion, as under Wine.
-func removeAll(name string) error {
-	if os.RemoveAll(name) == nil {
-		return nil
-	}
-	if info, err := os.Lstat(name); err == nil && info.IsDir() {
-		unseal(name)
-		entries, _ := os.ReadDir(name) // what is left shows below
-		for _, e := range entries {
-			err = cmp.Or(err, removeAll(filepath.Join(name, e.Name())))
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return os.Remove(name)
-}
-
 // removeExcept deletes all that is below dir but the files to keep.
 func removeExcept(dir string, keep nameSet) error {
 	parents := nameSet{}
@@ -179,7 +161,7 @@ func removeExcept(dir string, keep nameSet) error {
 		case parents[name]:
 			unseal(file)
 		case !keep[name]:
-			err = removeAll(file)
+			err = extract.RemoveAll(file)
 		}
 		return err == nil
 	})
@@ -199,7 +181,7 @@ func removeListed(dir string, names []string) (err error) {
 		if info.IsDir() && !strings.HasSuffix(name, "/") {
 			os.Remove(file)
 		} else {
-			err = errors.Join(err, removeAll(file))
+			err = errors.Join(err, extract.RemoveAll(file))
 		}
 		reseal()
 	}

@@ -1,7 +1,6 @@
 package launch
 
 import (
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -118,16 +117,11 @@ func (p *pkg) makeDirectories() error {
 		if err := os.MkdirAll(dir, 0o755); err != nil {
 			return err
 		}
-		if mode, ok := parseOctal(d.Mode); ok {
+		if mode, ok := launching.ParseMode(d.Mode); ok {
 			if err := os.Chmod(dir, mode); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
-}
-
-func parseOctal(text string) (fs.FileMode, bool) {
-	n, err := strconv.ParseUint(strings.TrimPrefix(text, "0o"), 8, 12)
-	return fs.FileMode(n).Perm(), err == nil
 }

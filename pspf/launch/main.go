@@ -13,8 +13,9 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
-	"unicode"
 
+	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/prose"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -162,7 +163,7 @@ func showProgress(ctx context.Context, name string, percent *atomic.Int64) {
 	for wait := time.Second; ; wait = time.Second / 5 {
 		select {
 		case <-time.After(wait):
-			line = fmt.Sprintf("preparing %s for its first start", printable(report.Clip(name), ""))
+			line = fmt.Sprintf("preparing %s for its first start", packspec.Escape(prose.Cut(name, 30)))
 			if n := percent.Load(); n > 0 && n < 100 {
 				line += fmt.Sprintf(": %d%%", n)
 			}
@@ -181,17 +182,16 @@ func (l *launcher) print(err error) {
 	if report.Of(err) != nil && !l.bare {
 		text += "\nNothing was run. If the file was damaged on its way here, get it again."
 	}
-	fmt.Fprintln(os.Stderr, printable(filepath.Base(l.self)+": "+text, "\n\t"))
+	fmt.Fprintln(os.Stderr, escapeLines(filepath.Base(l.self)+": "+text))
 }
 
-// printable keeps text from a package from steering the terminal.
-func printable(text, allowed string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsGraphic(r) || strings.ContainsRune(allowed, r) {
-			return r
-		}
-		return unicode.ReplacementChar
-	}, text)
+// escapeLines keeps text from a package from steering the terminal.
+func escapeLines(text string) string {
+	lines := strings.Split(strings.ReplaceAll(text, "\t", "    "), "\n")
+	for i := range lines {
+		lines[i] = packspec.Escape(lines[i])
+	}
+	return strings.Join(lines, "\n")
 }
 
 func (l *launcher) exitCode(err error) int {

@@ -141,6 +141,8 @@ func TestLauncherAlone(t *testing.T) {
 		{"--key text app.psp ran", 2, "not a public key"},
 		{"--info app.psp", 0, "does not show who made it"},
 		{"--verify --key right.pub app.psp", 0, "(trusted)"},
+		{"--verify app.psp --key wrong.pub", 1, "not with the key given"},
+		{"--verify app.psp --key", 2, ""},
 		{"app.psp --verify", 0, "--verify"},
 		{"--verify --clear app.psp", 2, "either"},
 		{"--clear app.psp", 0, ""},

@@ -15,6 +15,7 @@ import (
 	"strconv"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/pspf"
 	"github.com/packspec/packspec/pspf/internal/launching"
 )
@@ -168,7 +169,7 @@ func (p *pkg) stage(ctx context.Context, l life, first bool) (dir string, err er
 		opts.Key, opts.RequireLauncher = ed25519.PublicKey(slices.Clone(p.Index.PublicKey[:])), true
 	}
 	dir = p.entry.scratch(string(l))
-	if err := removeAll(dir); err != nil {
+	if err := extract.RemoveAll(dir); err != nil {
 		return "", err
 	}
 	err = p.ExtractSlots(ctx, dir, p.slots[l], opts)

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/pspf/internal/launching"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -49,7 +50,7 @@ func (p *pkg) setupSteps() ([]setupStep, error) {
 }
 
 func (s *setupStep) mode(usual fs.FileMode) fs.FileMode {
-	if mode, ok := parseOctal(strings.Trim(string(s.Mode), `"`)); ok && s.Mode[0] == '"' {
+	if mode, ok := launching.ParseMode(strings.Trim(string(s.Mode), `"`)); ok && s.Mode[0] == '"' {
 		return mode
 	}
 	if n, err := strconv.ParseUint(strings.TrimSuffix(string(s.Mode), ".0"), 10, 12); err == nil {

@@ -2,6 +2,12 @@
 // agree on: how a command is split, and how platforms and extensions are named.
 package launching
 
+import (
+	"io/fs"
+	"strconv"
+	"strings"
+)
+
 const (
 	// Tool is the launcher.tool of a flavor package that was written for this
 	// module's launcher, whose slots are exactly what their operations say.
@@ -14,3 +20,9 @@ const (
 	// CallersDirectory is the one value of DirectoryExtension.
 	CallersDirectory = `"caller"`
 )
+
+// ParseMode reads an octal mode and drops its setuid, setgid and sticky bits.
+func ParseMode(s string) (fs.FileMode, bool) {
+	n, err := strconv.ParseUint(strings.TrimPrefix(s, "0o"), 8, 12)
+	return fs.FileMode(n).Perm(), err == nil
+}
