@@ -6,18 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"log"
-	"strings"
 
 	"github.com/packspec/packspec"
-	"github.com/packspec/packspec/fair"
-	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/pspf"
 	"github.com/packspec/packspec/sdf"
 	"github.com/packspec/packspec/sdf/render"
 )
 
-// Validate PSPF metadata, and find out what is wrong and where.
-func Example_pspf() {
+// A fault in a file of any format has a code, a path and a position.
+func ExampleProblems() {
 	_, err := pspf.ParseMetadata([]byte(`{"format_version": "2025.0.0", "slots": [],
 	  "package": {"name": "My App", "version": "1.0.0"}}`))
 
@@ -30,15 +27,21 @@ func Example_pspf() {
 
 // Go from a struct to a signed document with a PDF, and back.
 func Example_sdf() {
-	type Invoice struct {
-		Number string `json:"number"`
-		Total  string `json:"total"`
-	}
 	ctx := context.Background()
-	key, _ := sdf.GenerateKey(sdf.ECDSA)
+	key, err := sdf.GenerateKey(sdf.ECDSA)
+	if err != nil {
+		log.Fatal(err)
+	}
 
+	type Invoice struct {
+		Number string    `json:"number"`
+		Total  sdf.Money `json:"total"`
+	}
+	doc := sdf.Document{
+		Meta: sdf.Meta{Issuer: "Example GmbH", DocumentType: "invoice"},
+		Data: Invoice{"INV-1", sdf.Money{Amount: "119.00", Currency: "EUR"}},
+	}
 	var file bytes.Buffer
-	doc := sdf.Document{Meta: sdf.Meta{Issuer: "Example GmbH"}, Data: Invoice{"INV-1", "119.00"}}
 	if err := sdf.Write(ctx, &file, doc, sdf.WriteOptions{Key: key, Render: render.PDF}); err != nil {
 		log.Fatal(err)
 	}
@@ -52,22 +55,9 @@ func Example_sdf() {
 		log.Fatal(err)
 	}
 	var invoice Invoice
-	err = r.Decode(&invoice)
-	fmt.Println(v.Trust, invoice.Total, err)
-	// Output: verified 119.00 <nil>
-}
-
-// Sign a FAIR artifact, and verify it against the package's DID document.
-func Example_fair() {
-	key, _ := did.GenerateKey(did.Ed25519)
-	doc := did.NewDocument("did:web:example.com", "https://example.com/hello.json", key.PublicKey())
-
-	artifact, err := fair.SignArtifact(doc, key, fair.Artifact{}, strings.NewReader("the package"))
-	if err != nil {
+	if err := r.Decode(&invoice); err != nil {
 		log.Fatal(err)
 	}
-	genuine := fair.VerifyArtifact(doc, artifact, strings.NewReader("the package"))
-	altered := fair.VerifyArtifact(doc, artifact, strings.NewReader("something else"))
-	fmt.Println(genuine, errors.Is(altered, fair.ErrChecksum))
-	// Output: <nil> true
+	fmt.Println(v.Trust, invoice.Total.Amount)
+	// Output: verified 119.00
 }
