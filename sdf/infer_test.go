@@ -198,7 +198,7 @@ func TestTagsThatCannotApply(t *testing.T) {
 		{uint8(0), `minimum:"300"`, "no value has both minimum 300 and maximum 255"},
 		{"", `minLength:"2" maxLength:"1"`, "no value has both"},
 		{0, `enum:"1,1.5"`, "lists 1.5, which is not a value of type integer"},
-		{Invoice{}, `enum:"a"`, "type object"},
+		{struct{}{}, `enum:"a"`, "type object"},
 		{"", `enum:""`, "must list some values"},
 		{0, `jsonschema:"minimum=1"`, "takes no keywords"},
 		{"", `maxlength:"1"`, "must be spelled maxLength"},

@@ -78,6 +78,9 @@ func (g generator) schema(depth int) any {
 }
 
 func TestAgainstJSONSchemaGo(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it tries 30,000 cases")
+	}
 	g := generator{rand.New(rand.NewPCG(3, 4))}
 	verdicts := map[bool]int{}
 	for range 2000 {

@@ -46,6 +46,9 @@ func check(ctx context.Context, text, data string, opts schema.Options) error {
 
 // TestCostlySchemas holds the inputs that stall or crash other validators.
 func TestCostlySchemas(t *testing.T) {
+	if testing.Short() {
+		t.Skip("each case spends a whole budget")
+	}
 	letters := `"` + strings.Repeat("a", 20_000) + `!"`
 	for _, c := range []struct {
 		name, schema, data string
@@ -67,7 +70,6 @@ func TestCostlySchemas(t *testing.T) {
 		{"nested repeats with lookahead", `{"pattern":"^(?=a)(a+)+$"}`, letters, schema.ErrTooCostly},
 		{"wide pattern", `{"pattern":"(?:a?){9000}b"}`, letters, schema.ErrTooCostly},
 		{"costly to compile", `{"allOf":[` + repeat(900, `{"pattern":"#`+strings.Repeat(`\\p{Lu}`, 10)+`("}`) + `]}`, `""`, schema.ErrTooCostly},
-		{"faults under a long name", `{"additionalProperties":{"items":false}}`, `{"` + strings.Repeat("k", 1<<20) + `":[` + repeat(1000, `0`) + `]}`, schema.ErrTooCostly},
 		{"huge pattern", `{"pattern":"` + strings.Repeat("a{1000}", 3000) + `"}`, `""`, schema.ErrTooCostly},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -165,5 +167,11 @@ func TestProblemsAreCappedBySize(t *testing.T) {
 		if cut := errors.Is(problems, packspec.ErrTooManyProblems); cut != (want > 1) {
 			t.Errorf("%s: marked as cut short: %v", text, cut)
 		}
+	}
+	// The first is listed however long its path.
+	data = `{"` + strings.Repeat("k", 1<<20) + `":[` + repeat(1000, `0`) + `]}`
+	problems := report.Of(check(t.Context(), `{"additionalProperties":{"items":false}}`, data, schema.Options{}))
+	if len(problems) != 2 || problems[0].Code != schema.ErrMismatch || problems[1].Code != packspec.ErrTooManyProblems {
+		t.Errorf("under one long name: %v", problems)
 	}
 }
