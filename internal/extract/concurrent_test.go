@@ -40,7 +40,11 @@ func must(t testing.TB, err error) {
 // release returns the files of a small program, each of which holds its version.
 func release(version string) map[string]string {
 	files := map[string]string{"read-only/file": version}
-	for i := range 12 {
+	pairs := 12
+	if runtime.GOOS == "windows" {
+		pairs = 2 // files are slow to make there, and more so under Wine
+	}
+	for i := range pairs {
 		files[fmt.Sprintf("f%d", i)] = version
 		files[fmt.Sprintf("d%d/e/f%d", i%3, i)] = version
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/packspec/packspec"
 )
 
+// The limits on a name.
 const (
 	MaxName      = 4096 // bytes in a name or a link's target
 	maxComponent = 255  // bytes between two slashes
