@@ -1,12 +1,16 @@
 package client_test
 
 import (
+	"archive/zip"
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -145,4 +149,26 @@ func TestUninstall(t *testing.T) {
 	}
 	packages["b"].sign(&packages["b"].Releases[0], archive("other", ""))
 	_ = w.refuses(packages["b"], "", client.ErrChanged)
+}
+
+func TestVerifyFollowsNoLink(t *testing.T) {
+	if err := os.Symlink("a", filepath.Join(t.TempDir(), "link")); err != nil || runtime.GOOS == "windows" {
+		t.Skip("this system may copy files in the place of symbolic links")
+	}
+	var content bytes.Buffer
+	z, link := zip.NewWriter(&content), &zip.FileHeader{Name: "a/link"}
+	link.SetMode(fs.ModeSymlink | 0o777)
+	fmt.Fprint(must(z.Create("a/one")), "same")
+	fmt.Fprint(must(z.Create("a/two")), "same")
+	fmt.Fprint(must(z.CreateHeader(link)), "one")
+	must(0, z.Close())
+	w := newWorld(t)
+	p := w.add("a")
+	p.sign(p.release("1"), content.Bytes())
+	name := filepath.Join(w.mustInstall(p, "").Dir, "link")
+	before := w.verify()
+	must(0, errors.Join(os.Remove(name), os.Symlink("two", name)))
+	if after := w.verify(); before != "" || after != "link: the file was changed" {
+		t.Errorf("as installed: %q; with the link turned: %q", before, after)
+	}
 }

@@ -70,6 +70,9 @@ func TestNextRunClearsWhatAKilledOneLeft(t *testing.T) {
 		"update":    {"a 1, b 1", "a 1, b 2", "a 2, b 2"},
 		"uninstall": {"b 1", ""},
 	} {
+		if testing.Short() && action != "update" {
+			continue
+		}
 		littered := false
 		for steps, killed := 0, true; killed; steps++ {
 			w, packages := newWorld(t), map[string]*pkg{}
