@@ -41,7 +41,9 @@ type Inspector struct {
 	Strict bool
 
 	// ExtractDir, if set, is where a valid package or document is unpacked.
+	// Replace then deletes whatever else that directory held.
 	ExtractDir string
+	Replace    bool
 
 	// The limits. Zero leaves each to the format.
 	MaxSize         int64 // bytes in the file

@@ -98,7 +98,8 @@ func inspectPackage(ctx context.Context, x *packspec.Inspection) error {
 	out.Problems = append(out.Problems, v.Warnings...)
 	x.Extract = func(dir string) error {
 		return r.Extract(ctx, dir, ExtractOptions{
-			Key: in.Key, MaxUnpackedSize: in.MaxUnpackedSize, MaxEntries: in.MaxEntries, Progress: in.Progress,
+			Key: in.Key, Replace: in.Replace, Progress: in.Progress,
+			MaxUnpackedSize: in.MaxUnpackedSize, MaxEntries: in.MaxEntries,
 		})
 	}
 	return nil

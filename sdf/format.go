@@ -96,7 +96,9 @@ func inspect(ctx context.Context, x *packspec.Inspection) error {
 	}
 	out.Trust, out.Covered, out.Uncovered = v.Trust, v.Covered, v.Uncovered
 	out.Problems = append(out.Problems, v.Warnings...)
-	x.Extract = func(dir string) error { return r.extract(ctx, dir, ExtractOptions{Progress: in.Progress}) }
+	x.Extract = func(dir string) error {
+		return r.extract(ctx, dir, ExtractOptions{Replace: in.Replace, Progress: in.Progress})
+	}
 	return nil
 }
 

@@ -19,7 +19,7 @@ import (
 	"github.com/packspec/packspec/strictjson/peios/peipkg"
 )
 
-const usage = `usage: inspect [--json] [--strict] [--key FILE] [--as FORMAT] [--extract DIR] [FILE...]
+const usage = `usage: inspect [--json] [--strict] [--key FILE] [--as FORMAT] [--extract DIR [--replace]] [FILE...]
 
 Validates PSPF, SDF, FAIR and Peios files. "-" is standard input. With no FILE
 it runs on built-in samples.
@@ -45,11 +45,15 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	flags.BoolVar(&in.Strict, "strict", false, "treat warnings as errors")
 	flags.StringVar(&in.As, "as", "", "read each file as `FORMAT`, whatever it looks like")
 	flags.StringVar(&in.ExtractDir, "extract", "", "unpack a valid package or document into `DIR`")
+	flags.BoolVar(&in.Replace, "replace", false, "with --extract and one FILE, delete whatever else DIR held")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
 	if in.As != "" && !slices.ContainsFunc(formats, func(f packspec.Format) bool { return slices.Contains(f.Names, in.As) }) {
 		return cli.Usagef("unknown format %q", in.As)
+	}
+	if in.Replace && (in.ExtractDir == "" || flags.NArg() != 1) {
+		return cli.Usagef("--replace needs --extract and one FILE")
 	}
 	if flags.NArg() == 0 {
 		// An empty list of files must not turn a gate green.

@@ -122,6 +122,17 @@ func TestKeysAndCoverage(t *testing.T) {
 	}
 }
 
+func TestReplace(t *testing.T) {
+	c := newContainers(t)
+	for _, content := range []string{c.psp, c.unsigned} {
+		old := save(t, "old", "")
+		v := verdictOf(t, "--replace", "--extract", filepath.Dir(old), save(t, "f", content))
+		if _, err := os.Stat(old); !v.Valid || err == nil {
+			t.Errorf("%s: the old file is still there", v.brief())
+		}
+	}
+}
+
 func TestExtractKeepsItsInput(t *testing.T) {
 	content := newContainers(t).unsigned
 	name := save(t, "data.json", content)
