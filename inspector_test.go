@@ -23,7 +23,7 @@ var (
 func packageOf(t *testing.T, size int) []byte {
 	t.Helper()
 	var file bytes.Buffer
-	must(pspf.Write(t.Context(), &file, pspf.Contents{
+	_ = must(pspf.Write(t.Context(), &file, pspf.Contents{
 		Flavor:  &pspf.FlavorMetadata{Package: pspf.FlavorPackage{Name: "a", Version: "1"}, Slots: []pspf.FlavorSlot{{ID: "a"}}},
 		Sources: []pspf.Source{{Reader: bytes.NewReader(make([]byte, size))}},
 	}, pspf.WriteOptions{Key: testKey}))
