@@ -14,7 +14,7 @@ var graphemeJoiner = []byte(norm.GraphemeJoiner)
 
 // nfc returns text in Normalization Form C, using buf if it must change.
 func nfc(text []byte, buf *[]byte) (_ []byte, changed bool) {
-	if isASCII(text) || norm.NFC.QuickSpan(text) == len(text) {
+	if norm.NFC.QuickSpan(text) == len(text) {
 		return text, false
 	}
 	*buf = norm.NFC.Append((*buf)[:0], text...)

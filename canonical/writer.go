@@ -107,7 +107,7 @@ func (w *writer) string(i int) (text []byte, end int, normalised bool) {
 		return nil, end, false
 	}
 	asWritten := len(text) == end-i-2 // an escape is longer than what it stands for
-	if w.form == formPSPF {
+	if w.form == formPSPF && !isASCII(text) {
 		text, normalised = nfc(text, &w.scratch)
 	}
 	if asWritten && !normalised {
