@@ -158,7 +158,8 @@ func (m *Metadata) check(c *checker) {
 		c.fail(ErrID, at.Key("id"), "%s is not a DID such as did:web:example.com", report.Quote(string(m.ID)))
 	}
 	if c.require(at, m.Extra, "type", m.Type) && !slices.Contains(registeredTypes, m.Type) && !strings.HasPrefix(m.Type, "x-") {
-		c.advise(ErrTypeUnregistered, at.Key("type"), "the package type %s is not registered; a custom type should start with x-", report.Quote(m.Type))
+		const msg = "the package type %s is not registered; a custom type should start with x-"
+		c.advise(ErrTypeUnregistered, at.Key("type"), msg, report.Quote(m.Type))
 	}
 	if c.require(at, m.Extra, "license", string(m.License)) {
 		for _, p := range report.Of(m.License.Validate()) {

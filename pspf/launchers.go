@@ -94,7 +94,8 @@ func setupCommand(raw json.RawMessage) string {
 func (b *builder) checkProgram(at packspec.Path, command string) {
 	command = strings.TrimLeft(command, " \t\"'")
 	if strings.HasPrefix(command, workenv) || strings.HasPrefix(command, "/") {
-		b.warnf(at, `the Go launcher looks for the program of an absolute command by its base name on PATH; start with an interpreter, as in sh "{workenv}/run.sh"`)
+		const msg = `the Go launcher looks for the program of an absolute command by its base name on PATH; start with an interpreter, as in sh "{workenv}/run.sh"`
+		b.warnf(at, msg)
 	}
 }
 
@@ -104,10 +105,12 @@ func (b *builder) checkSlot(s *StoredSlot) {
 		b.warnf(slotPath(s.index, "operations"), "flavorpack's launchers decode only tar and gzip, not %v", d.Chain)
 	}
 	if d.Size < goSmallestSlot {
-		b.warnf(slotPath(s.index, "size"), "the Go launcher crashes on a slot stored in fewer than %d bytes, and this has %d; gzip would make it long enough", goSmallestSlot, d.Size)
+		const msg = "the Go launcher crashes on a slot stored in fewer than %d bytes, and this has %d; gzip would make it long enough"
+		b.warnf(slotPath(s.index, "size"), msg, goSmallestSlot, d.Size)
 	}
 	if d.Chain.IsTar() && s.destination() != "." {
-		b.warnf(slotPath(s.index, "target"), "the Rust and Python launchers unpack a tar into {workenv} whatever its target; aim it there, with full paths inside")
+		const msg = "the Rust and Python launchers unpack a tar into {workenv} whatever its target; aim it there, with full paths inside"
+		b.warnf(slotPath(s.index, "target"), msg)
 	}
 }
 
@@ -140,10 +143,12 @@ func (b *builder) checkEntry(s *StoredSlot, name string, h *tar.Header) {
 	top, _, nested := strings.Cut(name, "/")
 	if strings.HasPrefix(top, "slot_") && (nested || isDir) && !b.dissolved[top] {
 		b.dissolved[top] = true
-		b.warnf(slotPath(s.index), "the Go launcher moves the content of the directory %s to the top; give it a name that does not start with slot_", report.Quote(top))
+		const msg = "the Go launcher moves the content of the directory %s to the top; give it a name that does not start with slot_"
+		b.warnf(slotPath(s.index), msg, report.Quote(top))
 	}
 	if isDir && h.Mode&0o300 != 0o300 {
-		b.warnf(slotPath(s.index), "the Go launcher cannot fill the read-only directory %s for an ordinary user; make it writable", report.Quote(name))
+		const msg = "the Go launcher cannot fill the read-only directory %s for an ordinary user; make it writable"
+		b.warnf(slotPath(s.index), msg, report.Quote(name))
 	}
 	if h.Typeflag == tar.TypeLink {
 		b.warnf(slotPath(s.index), "the Go launcher drops the hard link %s; store a copy, as tar --hard-dereference does", report.Quote(name))
@@ -161,9 +166,11 @@ func (b *builder) checkLinks() {
 		at := slotPath(b.files[name].slot)
 		switch target, isDir, ok := b.tree.Resolve(name); {
 		case !ok || isDir || !strings.HasPrefix(target, top+"/"):
-			b.warnf(at, "the Go launcher can fail on the symbolic link %s, which does not lead to a file within %s", report.Quote(name), report.Quote(top))
+			const msg = "the Go launcher can fail on the symbolic link %s, which does not lead to a file within %s"
+			b.warnf(at, msg, report.Quote(name), report.Quote(top))
 		case path.Dir(target) != path.Dir(name):
-			b.warnf(at, "the Go launcher turns the symbolic link %s into a copy, which will not find the files beside %s", report.Quote(name), report.Quote(target))
+			const msg = "the Go launcher turns the symbolic link %s into a copy, which will not find the files beside %s"
+			b.warnf(at, msg, report.Quote(name), report.Quote(target))
 		}
 	}
 }

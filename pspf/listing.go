@@ -30,7 +30,8 @@ func (b *builder) list(s *StoredSlot, name string, h *tar.Header) {
 	b.checkEntry(s, name, h)
 	if b.launcher.forWindows() {
 		if f := extract.CheckName(path.Base(name), "windows"); f != nil {
-			b.warnings.Warnf(ErrNotLaunchable, slotPath(s.index), "the launcher is for Windows, and cannot unpack %s: it %s", report.Quote(name), f.Reason)
+			const msg = "the launcher is for Windows, and cannot unpack %s: it %s"
+			b.warnings.Warnf(ErrNotLaunchable, slotPath(s.index), msg, report.Quote(name), f.Reason)
 		}
 	}
 	file := listed{slot: s.index, mode: fs.FileMode(h.Mode).Perm()}

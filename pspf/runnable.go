@@ -109,7 +109,8 @@ func (b *builder) checkCommand(f *FlavorMetadata) {
 	}
 	for _, found := range placeholderLike().FindAllString(command, -1) {
 		if found[0] != '$' && !f.hasPlaceholder(found) {
-			warnf("%s is no placeholder of this package, and stays as it is; there are {workenv}, {package_name}, {version} and {slot:N}", report.Quote(found))
+			const msg = "%s is no placeholder of this package, and stays as it is; there are {workenv}, {package_name}, {version} and {slot:N}"
+			warnf(msg, report.Quote(found))
 		}
 	}
 	if len(f.SetupCommands) > 0 {

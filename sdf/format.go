@@ -105,7 +105,8 @@ func inspect(ctx context.Context, x *packspec.Inspection) error {
 // verifyWithAnyKey takes a key of another format for one that did not sign.
 func (r *Reader) verifyWithAnyKey(ctx context.Context, key crypto.PublicKey, progress packspec.Progress) (*Verification, error) {
 	if other, _ := key.(ed25519.PublicKey); len(other) > 0 {
-		return nil, report.Errorf(ErrInvalidSignature, "the key given is an Ed25519 key, which cannot have signed an SDF document: those use ECDSA or RSA")
+		const msg = "the key given is an Ed25519 key, which cannot have signed an SDF document: those use ECDSA or RSA"
+		return nil, report.Errorf(ErrInvalidSignature, msg)
 	}
 	return r.Verify(ctx, VerifyOptions{Key: key, Progress: progress})
 }

@@ -139,7 +139,8 @@ func (m *Meta) rules(list *report.List) {
 	if _, minor, ok := splitVersion(m.Version); !ok {
 		malformed("sdf_version", m.Version, `a version of the form MAJOR.MINOR, such as "0.1"`, "")
 	} else if minor != "" && minor != "1" {
-		list.Warnf(ErrNewerVersion, member("sdf_version"), "version %s is newer than %s, by whose rules it is judged", report.Clip(m.Version), Version)
+		const msg = "version %s is newer than %s, by whose rules it is judged"
+		list.Warnf(ErrNewerVersion, member("sdf_version"), msg, report.Clip(m.Version), Version)
 	}
 
 	const uuidVersion, uuidVariant = 14, 19

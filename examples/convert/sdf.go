@@ -108,7 +108,10 @@ func newRecord(j *job, m *pspf.Metadata) releaseRecord {
 		}
 	}
 	for _, s := range m.Slots {
-		r.Slots = append(r.Slots, storedEntry{s.ID, s.Name, string(s.Purpose), string(s.Lifecycle), s.Operations, s.Size, s.Checksum, s.OriginalSize, s.Permissions})
+		r.Slots = append(r.Slots, storedEntry{
+			ID: s.ID, Name: s.Name, Purpose: string(s.Purpose), Lifecycle: string(s.Lifecycle), Operations: s.Operations,
+			Size: s.Size, Checksum: s.Checksum, OriginalSize: s.OriginalSize, Permissions: s.Permissions,
+		})
 	}
 	if d := m.Dependencies; d != nil {
 		r.Requires, r.Optional = d.Runtime, d.Optional

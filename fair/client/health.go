@@ -80,7 +80,8 @@ func (c *Client) checkCopies(list *report.List, r Record, m *fair.Metadata) {
 	for _, name := range slices.Compact([]string{m.SafeSlug(), (&fair.Metadata{Slug: folder}).SafeSlug()}) {
 		plain := filepath.Join(c.opts.Dir, name)
 		if info, err := os.Stat(plain); err == nil && info.IsDir() && name != "" && !strings.EqualFold(name, r.Name) {
-			list.Warnf(ErrCopy, nil, "%s seems to be another copy of %s, which is not updated; do not use both at once", plain, cmp.Or(m.SafeSlug(), name))
+			const msg = "%s seems to be another copy of %s, which is not updated; do not use both at once"
+			list.Warnf(ErrCopy, nil, msg, plain, cmp.Or(m.SafeSlug(), name))
 		}
 	}
 }

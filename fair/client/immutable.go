@@ -60,7 +60,8 @@ func (s *step) checkHistory(d fair.Digest) error {
 	// flaw back under a new number.
 	for _, v := range slices.Sorted(maps.Keys(h)) {
 		if v.Compare(installed) < 0 && slices.Contains(h[v], d.Checksum()) {
-			return report.Errorf(ErrDowngrade, "version %s is the very file of version %s, which is lower than the installed %s", s.version, v, installed)
+			const msg = "version %s is the very file of version %s, which is lower than the installed %s"
+			return report.Errorf(ErrDowngrade, msg, s.version, v, installed)
 		}
 	}
 	return nil

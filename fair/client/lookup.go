@@ -160,7 +160,8 @@ func (c *Client) repository(ctx context.Context, base *url.URL, href string) (*f
 func (c *Client) admit(m *fair.Metadata) error {
 	var list report.List
 	if !slices.Contains(c.opts.Types, m.Type) { // FAIR Core, "type"
-		list.Errorf(ErrType, packspec.Path{{Key: "type"}}, "unsupported package ecosystem %s; this client installs %q", report.Quote(m.Type), c.opts.Types)
+		const msg = "unsupported package ecosystem %s; this client installs %q"
+		list.Errorf(ErrType, packspec.Path{{Key: "type"}}, msg, report.Quote(m.Type), c.opts.Types)
 	}
 	if c.opts.RequireLicense {
 		for _, p := range report.Of(m.License.Validate()) {

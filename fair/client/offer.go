@@ -124,7 +124,8 @@ func (p *planner) versions(ctx context.Context, n *need, passed *report.List) it
 				}
 				last = reasons
 			case order < 0 && !p.mayDowngrade(n.id):
-				passed.Errorf(ErrDowngrade, nil, "version %s of %s is lower than the installed %s, and a downgrade was not allowed", r.Version, n.id, record.floor())
+				const msg = "version %s of %s is lower than the installed %s, and a downgrade was not allowed"
+				passed.Errorf(ErrDowngrade, nil, msg, r.Version, n.id, record.floor())
 			case !yield(p.newStep(n, pkg, r), nil):
 				return
 			}

@@ -89,7 +89,8 @@ func (c *Client) stage(ctx context.Context, tree *extract.Tree, s *step) error {
 	}
 	if s.before.settled() && s.before.Files != nil {
 		if lost := report.Of(c.compareFiles(ctx, s.before, s.before.Files)); lost != nil {
-			s.warnings.Warnf(ErrModified, nil, "changes that had been made to the installed files are undone, first of all to %s", report.Quote(lost[0].Entry))
+			const msg = "changes that had been made to the installed files are undone, first of all to %s"
+			s.warnings.Warnf(ErrModified, nil, msg, report.Quote(lost[0].Entry))
 		}
 	}
 	s.files, err = next.files(ctx)

@@ -91,7 +91,8 @@ func (s *FileStore) Records(context.Context) ([]Record, error) {
 	problems := report.Of(err)
 	switch {
 	case state.Format > stateFormat: // other faults may only be that format's ways
-		problems = report.Errorf(ErrState, "the state has format %d, but this program knows none above %d; use a newer program", state.Format, stateFormat)
+		const msg = "the state has format %d, but this program knows none above %d; use a newer program"
+		problems = report.Errorf(ErrState, msg, state.Format, stateFormat)
 	case err != nil && state.Format > 0:
 		problems = append(report.Errorf(ErrState, "the state file, of format %d, is damaged", state.Format), problems...)
 	case err != nil:

@@ -38,6 +38,15 @@ func check(sample, text string) (document, packspec.Problems) {
 	}
 }
 
+func TestParseLabel(t *testing.T) {
+	if l, err := labels.ParseLabel([]byte(label)); err != nil || l.Value != "!warn" {
+		t.Errorf("got %+v, %v", l, err)
+	}
+	if l, err := labels.ParseLabel([]byte(index)); l != nil || !errors.As(err, new(packspec.Problems)) {
+		t.Errorf("another document gave %+v, %v", l, err)
+	}
+}
+
 func TestRules(t *testing.T) {
 	const list = "[" + label + "]"
 	for _, tt := range []struct {

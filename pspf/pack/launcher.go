@@ -73,7 +73,8 @@ func parsePlatform(platform string) (string, error) {
 	isName := func(s string) bool { return s != "" && strings.Trim(s, "abcdefghijklmnopqrstuvwxyz0123456789") == "" }
 	switch system, arch, _ := strings.Cut(platform, "/"); {
 	case !isName(system) || !isName(arch):
-		return "", fmt.Errorf("pack: the platform %q must be OS/ARCH as Go spells them, such as linux/amd64, darwin/arm64 or windows/amd64", platform)
+		const msg = "pack: the platform %q must be OS/ARCH as Go spells them, such as linux/amd64, darwin/arm64 or windows/amd64"
+		return "", fmt.Errorf(msg, platform)
 	case arch == "wasm":
 		return "", fmt.Errorf("pack: there is no launcher for %s, which cannot start programs", platform)
 	}
@@ -133,7 +134,8 @@ func goCommand(ctx context.Context, dir, platform string, args ...string) ([]byt
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
 	case !ran:
-		return nil, fmt.Errorf("pack: compiling the launcher needs Go; install it, or give a launcher that was compiled elsewhere (pack --launcher): %w", err)
+		const msg = "pack: compiling the launcher needs Go; install it, or give a launcher that was compiled elsewhere (pack --launcher): %w"
+		return nil, fmt.Errorf(msg, err)
 	case bytes.Contains(failed.Stderr, []byte("unsupported GOOS/GOARCH")):
 		return nil, fmt.Errorf(`pack: Go has no platform %s; "go tool dist list" shows those that it has`, platform)
 	}

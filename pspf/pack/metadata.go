@@ -55,7 +55,8 @@ func (o *Options) fep0002(names []string) (*pspf.Metadata, error) {
 	}
 	for _, name := range names {
 		if strings.Contains(name, "/") {
-			return nil, fmt.Errorf("pack: FEP-0002 cannot put a slot at %q; with an entry point, directories need operations that start with tar", name)
+			const msg = "pack: FEP-0002 cannot put a slot at %q; with an entry point, directories need operations that start with tar"
+			return nil, fmt.Errorf(msg, name)
 		}
 		m.Slots = append(m.Slots, pspf.Slot{Name: name, Purpose: pspf.PurposeCode, Operations: o.Operations})
 	}

@@ -32,7 +32,8 @@ func (g *graph) rewrite() {
 		g.upgradeNullable(s)
 		if types := s.Get("type"); in.draft == draft4 && !warned[in.resource.file] && allows(types, "integer") && !allows(types, "number") {
 			warned[in.resource.file] = true
-			g.warnf(ErrMeaningChanged, types, "in draft-04 a number written as 1.0 is not an integer; in 2020-12 it is, here and wherever else the file has this type")
+			const msg = "in draft-04 a number written as 1.0 is not an integer; in 2020-12 it is, here and wherever else the file has this type"
+			g.warnf(ErrMeaningChanged, types, msg)
 		}
 	}
 }
@@ -191,7 +192,8 @@ func (g *graph) upgradeNullable(s *tree.Value) {
 	case !nullable.IsTrue():
 		return
 	case types == nil:
-		g.warnf(ErrIgnoredKeyword, nullable, `"nullable" has no effect without "type" beside it, and is left out; to allow null, use "anyOf" with {"type": "null"}`)
+		const msg = `"nullable" has no effect without "type" beside it, and is left out; to allow null, use "anyOf" with {"type": "null"}`
+		g.warnf(ErrIgnoredKeyword, nullable, msg)
 		return
 	case allows(types, "null"):
 	case types.Is(tree.Array):

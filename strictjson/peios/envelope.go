@@ -81,7 +81,8 @@ func (e *Envelope) Validate() error {
 func (e *Envelope) rules(list *report.List) {
 	var root packspec.Path
 	if e.SchemaVersion != envelopeVersion {
-		list.Errorf(ErrVersion, root.Key("schema_version"), "the envelope has version %d, and only version %d is known", e.SchemaVersion, envelopeVersion)
+		const msg = "the envelope has version %d, and only version %d is known"
+		list.Errorf(ErrVersion, root.Key("schema_version"), msg, e.SchemaVersion, envelopeVersion)
 	}
 	if e.Algorithm != envelopeAlgorithm {
 		list.Errorf(ErrEnvelope, root.Key("algorithm"), "must be %q, not %s", envelopeAlgorithm, report.Quote(e.Algorithm))

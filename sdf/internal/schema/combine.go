@@ -78,7 +78,8 @@ func (w *walker) checkOneOf(alternatives []*node, v value, evaluated marks) {
 			first = i
 		default:
 			if w.fails() {
-				w.report(v, "oneOf", expected, "more than one match", "must match exactly one alternative, but matches both number %d and number %d", first+1, i+1)
+				const msg = "must match exactly one alternative, but matches both number %d and number %d"
+				w.report(v, "oneOf", expected, "more than one match", msg, first+1, i+1)
 			}
 			return
 		}

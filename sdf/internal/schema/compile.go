@@ -142,7 +142,8 @@ func (c *compiler) keywords(n *node, at *place) {
 func (c *compiler) dialect(at *place) bool {
 	uri, ok := c.text(at, "$schema")
 	if ok && strings.TrimSuffix(uri, "#") != Dialect {
-		c.invalid(at, "$schema", Dialect, "the dialect %s is not supported, only %q; %s from draft-04 or later", report.Quote(uri), Dialect, upgradeCure)
+		const msg = "the dialect %s is not supported, only %q; %s from draft-04 or later"
+		c.invalid(at, "$schema", Dialect, msg, report.Quote(uri), Dialect, upgradeCure)
 		return false
 	}
 	return ok

@@ -92,7 +92,8 @@ func (s *summary) checkAt(f *findings, at packspec.Path) {
 
 	unused := []string{"ldconfig", "depmod", "man-db"}
 	for i, effect := range s.SideEffects {
-		f.require(slices.Contains(unused, effect), at.Key("side_effects").Index(i), "must be ldconfig, depmod or man-db, each at most once, not %.80q", effect)
+		const msg = "must be ldconfig, depmod or man-db, each at most once, not %.80q"
+		f.require(slices.Contains(unused, effect), at.Key("side_effects").Index(i), msg, effect)
 		unused = slices.DeleteFunc(unused, func(e string) bool { return e == effect })
 	}
 
@@ -102,7 +103,8 @@ func (s *summary) checkAt(f *findings, at packspec.Path) {
 	}
 	if s.Homepage != "" {
 		u, err := url.Parse(s.Homepage)
-		f.require(err == nil && (u.Scheme == "http" || u.Scheme == "https") && u.Host != "", at.Key("homepage"), "must be an http or https URL, not %.80q", s.Homepage)
+		isWeb := err == nil && (u.Scheme == "http" || u.Scheme == "https") && u.Host != ""
+		f.require(isWeb, at.Key("homepage"), "must be an http or https URL, not %.80q", s.Homepage)
 	}
 }
 

@@ -80,7 +80,10 @@ func (s *state) trusts(key peios.Digest, anchors []peios.Digest, now time.Time) 
 // advance refuses indexes older than those last accepted, warns of stale ones,
 // and returns the state to remember.
 func (r *repository) advance(before *state, active, archive *index) (*state, error) {
-	after := &state{versioned{1}, r.descriptor.Repo.Name, slices.Clone(r.descriptor.Repo.Signing.Keys), active.edition, archive.edition, timestamp(r.Now)}
+	after := &state{
+		versioned: versioned{1}, Repo: r.descriptor.Repo.Name, Keys: slices.Clone(r.descriptor.Repo.Signing.Keys),
+		Active: active.edition, Archive: archive.edition, RefreshedAt: timestamp(r.Now),
+	}
 	if lowest := min(active.IndexVersion, archive.IndexVersion); lowest < r.MinIndexVersion {
 		return nil, fault(ErrRollback, "", "an index has version %d, below the minimum of %d", lowest, r.MinIndexVersion)
 	}
