@@ -80,9 +80,11 @@ func (o Options) readMetadata(data []byte) (*Metadata, *report.List) {
 	m, list := new(Metadata), new(report.List)
 	// The document's own problems are added first, so that no flood from the
 	// releases can push them past the cap.
-	o.read(data, m, list)
+	h := &head{Metadata: m}
+	o.read(data, h, list)
 	usable := list.Errors() == 0
-	m.checkReleases(&checker{list: list})
+	// Each release is checked as it is decoded, while it is in the processor's cache.
+	m.checkReleases(&checker{list: list}, h.decodeRelease)
 	if !usable {
 		return nil, list
 	}
@@ -93,7 +95,7 @@ func (o Options) readMetadata(data []byte) (*Metadata, *report.List) {
 func (m *Metadata) Validate() error {
 	return validate(func(c *checker) {
 		m.check(c)
-		m.checkReleases(c)
+		m.checkReleases(c, func(int) {})
 	})
 }
 
@@ -122,6 +124,22 @@ func (m Metadata) MarshalJSON() ([]byte, error) {
 func (m *Metadata) UnmarshalJSON(data []byte) error { return unmarshal(data, m) }
 
 func (m *Metadata) decode(d *decoder, at *place, data []byte) {
+	h := &head{Metadata: m}
+	h.decode(d, at, data)
+	for i := range m.Releases {
+		h.decodeRelease(i)
+	}
+}
+
+// A head is a Metadata Document whose releases are still text.
+type head struct {
+	*Metadata
+	releases []scan.Span
+	own      decoder // for the releases, whose faults are not the document's
+}
+
+func (h *head) decode(d *decoder, at *place, data []byte) {
+	m := h.Metadata
 	var wire struct {
 		metadataFields
 		Sections scan.Span        `json:"sections,omitempty"`
@@ -134,15 +152,15 @@ func (m *Metadata) decode(d *decoder, at *place, data []byte) {
 	d.object(at, "sections", wire.Sections, &wire.Extra, &m.Sections)
 	d.object(at, "_links", wire.Links, &wire.Extra, &m.Links)
 	m.Extra = wire.Extra
-	if wire.Releases != nil {
-		m.Releases = make([]Release, len(wire.Releases))
+	if h.releases = wire.Releases; h.releases != nil {
+		m.Releases = make([]Release, len(h.releases))
 	}
-	var own decoder
-	for i, raw := range wire.Releases {
-		own.faults = report.List{}
-		if m.Releases[i].decode(&own, nil, raw); own.faults.Errors() > 0 {
-			m.Releases[i].undecodable = bytes.Clone(raw)
-		}
+}
+
+func (h *head) decodeRelease(i int) {
+	h.own.faults = report.List{}
+	if h.Releases[i].decode(&h.own, nil, h.releases[i]); h.own.faults.Errors() > 0 {
+		h.Releases[i].undecodable = bytes.Clone(h.releases[i])
 	}
 }
 
@@ -208,11 +226,12 @@ func (m *Metadata) checkOptional(c *checker, at *place) {
 	m.Links.check(c, at)
 }
 
-func (m *Metadata) checkReleases(c *checker) {
+// checkReleases calls prepare for every release, before it checks that one.
+func (m *Metadata) checkReleases(c *checker, prepare func(i int)) {
 	first := make(map[Version]int, len(m.Releases))
 	for i := range m.Releases {
-		if c.list.Full() {
-			return
+		if prepare(i); c.list.Full() {
+			continue
 		}
 		r, at := &m.Releases[i], releasePlace(i)
 		before := c.list.Errors()

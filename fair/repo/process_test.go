@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 
@@ -43,7 +44,18 @@ func TestMain(m *testing.M) {
 	must(0, actions[action](r))
 }
 
+var canStartItself = sync.OnceValue(func() error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	return exec.CommandContext(context.Background(), self, "-test.list=^$").Run()
+})
+
 func child(t *testing.T, args ...string) *exec.Cmd {
+	if err := canStartItself(); err != nil {
+		t.Skip("the test binary cannot start itself, as under an emulator:", err)
+	}
 	cmd := exec.CommandContext(t.Context(), must(os.Executable()), args...)
 	cmd.Env, cmd.Stderr = append(os.Environ(), childEnv+"=1", "GORACE=atexit_sleep_ms=0"), os.Stderr
 	return cmd
