@@ -155,7 +155,8 @@ func (c *command) explain(err error) error {
 	case isScript && bytes.HasSuffix(head, []byte("\r")):
 		cause = "its #! line ends in a carriage return; save it with Unix line endings, and pack again"
 	case isScript && errors.Is(err, fs.ErrNotExist):
-		cause = "its interpreter " + report.Quote(strings.TrimSpace(string(interpreter))) + " is not on this machine; install it"
+		name := report.Quote(strings.TrimSpace(string(interpreter)))
+		cause = "its interpreter " + name + " is not on this machine; install it"
 	case errors.Is(err, fs.ErrNotExist):
 		cause = "the dynamic loader that it needs is not on this machine; link it statically, or " + otherPlatform()
 	case isForeign(err):

@@ -185,6 +185,7 @@ func (p *pkg) explain(err error) error {
 	if err == nil || !isFull(err) {
 		return err
 	}
-	const format = "launch: the disk of the cache %s is full; free some space, or set %s to a directory on another disk: %w"
+	const format = "launch: the disk of the cache %s is full; " +
+		"free some space, or set %s to a directory on another disk: %w"
 	return fmt.Errorf(format, p.cache, cacheVariable, err)
 }

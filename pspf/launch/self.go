@@ -46,7 +46,8 @@ func openSelf() (f *os.File, isPackage bool, err error) {
 		end := image.end()
 		return f, end > 0 && uint64(size) > end, nil
 	}
-	return nil, false, errors.New("launch: cannot read the program's own file; give it read permission, and start it by its path")
+	const msg = "launch: cannot read the program's own file; give it read permission, and start it by its path"
+	return nil, false, errors.New(msg)
 }
 
 // isLoader reports whether the link leads to ld.so, by which the program was started.
