@@ -35,6 +35,7 @@ func TestMain(m *testing.M) {
 	case os.Getenv("TEST_IS_LAUNCHER") != "":
 		ExampleMain()
 	default:
+		os.Setenv("GORACE", "atexit_sleep_ms=0") // or else each copy waits a second as it ends
 		os.Exit(m.Run())
 	}
 }
