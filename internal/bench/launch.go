@@ -61,7 +61,7 @@ func writeApp(name, operations string, files pspf.Source) string {
 		},
 		Sources: []pspf.Source{files, {Reader: bytes.NewReader(must(os.ReadFile(trueProgram())))}},
 	}
-	must(pspf.WriteFile(context.Background(), file, c, pspf.WriteOptions{Key: pspf.KeyFromSeed("bench")}))
+	check(errOf(pspf.WriteFile(context.Background(), file, c, pspf.WriteOptions{Key: pspf.KeyFromSeed("bench")})))
 	return file
 }
 
