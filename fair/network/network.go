@@ -1,5 +1,8 @@
 // Package network holds the settings and the errors of every HTTP request that
 // the FAIR packages make: did.Resolver, client and repo all take an [Options].
+// Its zero value suits the public internet. For a server on this machine:
+//
+//	settings := network.Options{AllowPrivate: true, RootCAs: pool}
 //
 // FAIR has a program fetch URLs that strangers wrote, so these rules hold for
 // each request and again for each redirect:

@@ -1,6 +1,10 @@
 // Package peios implements the conventions of the Peios package format
 // (PSD-009 §1.3): its JSON profile, hashes, signatures, URLs and compression.
-// The program examples/peipkg uses them to verify packages and repositories.
+// Package peipkg uses them to verify packages and repositories.
+//
+//	err := peios.Unmarshal(data, &manifest)
+//	key, err := peios.ParsePublicKey(keyFile)
+//	v, err := peios.VerifyDetached(index, sig, key)
 //
 // # JSON
 //
