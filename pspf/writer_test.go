@@ -270,7 +270,7 @@ func TestFailingWriter(t *testing.T) {
 
 func TestMemoryIsBounded(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
-	const size, budget = 64 << 20, 24 << 20
+	const size, budget = 128 << 20, 48 << 20 // the race detector makes pools drop what they hold
 	dir := t.TempDir()
 	name := filepath.Join(dir, "big.psp")
 	for _, operations := range []string{"raw", "gzip", "zstd"} {

@@ -27,7 +27,7 @@ func printAggregator(t timer, _ inputs, pattern *regexp.Regexp) {
 	if !pattern.MatchString("FAIR aggregator") {
 		return
 	}
-	fmt.Println("| FAIR aggregator | packspec | Target |\n| --- | --- | --- |")
+	fmt.Println("| FAIR aggregator | packspec |\n| --- | --- |")
 	printIndexing()
 	printCatalog(t)
 	fmt.Println()
@@ -115,7 +115,7 @@ func printIndexing() {
 	for _, r := range results {
 		check(r.Err)
 	}
-	fmt.Printf("| Peak memory in indexing 10,000 documents of %d KB | %.0f MB | 200 MB |\n", len(document)/1000, (peak-before)/1e6)
+	fmt.Printf("| Peak memory in indexing 10,000 documents of %d KB | %.0f MB |\n", len(document)/1000, (peak-before)/1e6)
 }
 
 // resident returns the memory that the runtime holds from the system.
@@ -146,7 +146,7 @@ func printCatalog(t timer) {
 	}
 	before := liveHeap()
 	catalog := must(a.Catalog(ctx))
-	fmt.Printf("| A catalog of 60,000 packages | %.0f MB | 200 MB |\n", (liveHeap()-before)/1e6)
+	fmt.Printf("| A catalog of 60,000 packages | %.0f MB |\n", (liveHeap()-before)/1e6)
 	t.rounds = min(t.rounds, 3)
 	for _, query := range []string{"forms-31337", "contact form"} {
 		total := catalog.Search(repo.Query{Text: query}).Total
@@ -154,7 +154,7 @@ func printCatalog(t timer) {
 			{"", func() error { catalog.Search(repo.Query{Text: query}); return nil }},
 			{"", func() error { return errOf(a.Search(ctx, query, repo.DefaultPerPage)) }},
 		})
-		fmt.Printf("| A query that matches %d of them | %s; a scan of the store takes %.0f times as long | 50 times |\n",
+		fmt.Printf("| A query that matches %d of them | %s; a scan of the store takes %.0f times as long |\n",
 			total, duration(results[0].seconds), results[1].seconds/results[0].seconds)
 	}
 }

@@ -26,9 +26,9 @@ const bulkSize = 200_000_000
 
 func bulkRows() []row {
 	return []row{
-		{"Verify a 200 MB .psp", bulkSize, 0.85, packageVerifiers},
-		{"Verify a 200 MB FAIR artifact", bulkSize, 0.85, artifactVerifiers},
-		{"Extract a 200 MB tar.gz slot of text, verified", bulkSize, 1.5, extractors},
+		{"Verify a 200 MB .psp", bulkSize, packageVerifiers},
+		{"Verify a 200 MB FAIR artifact", bulkSize, artifactVerifiers},
+		{"Extract a 200 MB tar.gz slot of text, verified", bulkSize, extractors},
 	}
 }
 

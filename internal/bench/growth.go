@@ -59,7 +59,7 @@ func (t timer) printGrowth(pattern *regexp.Regexp) {
 	}
 }
 
-// printBudgets measures the targets of FEP-0002 §12.3.
+// printBudgets measures the budgets of FEP-0002 §12.3.
 func (t timer) printBudgets(in inputs, pattern *regexp.Regexp) {
 	if !pattern.MatchString("FEP-0002") {
 		return
@@ -70,7 +70,7 @@ func (t timer) printBudgets(in inputs, pattern *regexp.Regexp) {
 	m := must(pspf.ParseMetadata(data))
 	parse := func(b []byte) contender { return contender{"", func() error { return errOf(pspf.ParseMetadata(b)) }} }
 	results := t.measure([]contender{parse(data), {"", m.Validate}, {"", func() error { return errOf(m.Canonical()) }}})
-	fmt.Println("| FEP-0002 §12.3, on 100 KB | packspec | Target |\n| --- | --- | --- |")
+	fmt.Println("| FEP-0002 §12.3, on 100 KB | packspec | Its budget |\n| --- | --- | --- |")
 	fmt.Printf("| Parsing, with all rules | %s | 10 ms |\n", duration(results[0].seconds))
 	fmt.Printf("| Validation of a value | %s | 5 ms |\n", duration(results[1].seconds))
 	fmt.Printf("| Canonical form of a value | %s | 2 ms |\n", duration(results[2].seconds))

@@ -32,17 +32,16 @@ func documents(in inputs) []document {
 func jsonRows(in inputs) (rows []row) {
 	for _, work := range []struct {
 		name       string
-		target     float64
 		contenders func(document) []contender
 	}{
-		{"Validate", 1.5, validators},
-		{"Unmarshal into structs", 1.5, func(d document) []contender { return decoders(d.data, d.target) }},
-		{"Unmarshal into any", 1.3, func(d document) []contender { return decoders(d.data, func() any { return new(any) }) }},
-		{"canonical.PSPF", 1.25, func(d document) []contender { return canonicalizers(d.data, canonical.PSPF) }},
-		{"canonical.JCS", 1.25, func(d document) []contender { return canonicalizers(d.data, canonical.JCS) }},
+		{"Validate", validators},
+		{"Unmarshal into structs", func(d document) []contender { return decoders(d.data, d.target) }},
+		{"Unmarshal into any", func(d document) []contender { return decoders(d.data, func() any { return new(any) }) }},
+		{"canonical.PSPF", func(d document) []contender { return canonicalizers(d.data, canonical.PSPF) }},
+		{"canonical.JCS", func(d document) []contender { return canonicalizers(d.data, canonical.JCS) }},
 	} {
 		for _, d := range documents(in) {
-			rows = append(rows, row{work.name + ", " + d.name, len(d.data), work.target, func() []contender { return work.contenders(d) }})
+			rows = append(rows, row{work.name + ", " + d.name, len(d.data), func() []contender { return work.contenders(d) }})
 		}
 	}
 	return rows

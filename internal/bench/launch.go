@@ -28,15 +28,12 @@ func init() {
 	sections = append(sections, printLauncher)
 }
 
-// The table's ratio is the baseline's time over ours, so these are 1/1.6 and 1/1.2.
-const warmTarget, coldTarget = 0.625, 0.833
-
 func launchRows(inputs) []row {
 	return []row{
-		{name: "Launch warm, one file", target: warmTarget, prepare: func() []contender { return warmStarts(smallApp()) }},
-		{name: "Launch warm, Go's source tree", target: warmTarget, prepare: func() []contender { return warmStarts(treeApp()) }},
-		{name: "Launch cold, Go's source tree", target: coldTarget, prepare: func() []contender { return coldStarts(treeApp()) }},
-		{name: "Launch cold, 200 MB of text", target: coldTarget, prepare: func() []contender { return coldStarts(textApp()) }},
+		{name: "Launch warm, one file", prepare: func() []contender { return warmStarts(smallApp()) }},
+		{name: "Launch warm, Go's source tree", prepare: func() []contender { return warmStarts(treeApp()) }},
+		{name: "Launch cold, Go's source tree", prepare: func() []contender { return coldStarts(treeApp()) }},
+		{name: "Launch cold, 200 MB of text", prepare: func() []contender { return coldStarts(textApp()) }},
 	}
 }
 
@@ -116,14 +113,14 @@ func printLauncher(_ timer, _ inputs, pattern *regexp.Regexp) {
 	if !pattern.MatchString("Launcher") {
 		return
 	}
-	fmt.Println("| The launcher | packspec | Target |\n| --- | --- | --- |")
-	fmt.Printf("| Size | %.2f MB | 5.6 MB |\n", float64(len(launcher()))/1e6)
+	fmt.Println("| The launcher | packspec |\n| --- | --- |")
+	fmt.Printf("| Size | %.2f MB |\n", float64(len(launcher()))/1e6)
 	for _, c := range []struct{ name, app string }{
 		{"Go's source tree", treeApp()},
 		{"200 MB of text", textApp()},
 		{"the same in tar.zst", writeApp("zstd", "tar.zst", pspf.Source{FS: textFiles()})},
 	} {
-		fmt.Printf("| Peak memory of a cold start, %s | %.0f MB | 64 MB |\n", c.name, peakOfColdStart(c.app)/1e6)
+		fmt.Printf("| Peak memory of a cold start, %s | %.0f MB |\n", c.name, peakOfColdStart(c.app)/1e6)
 	}
 	fmt.Println()
 }

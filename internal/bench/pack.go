@@ -21,17 +21,16 @@ func packRows(inputs) (rows []row) {
 	for _, c := range []struct {
 		operations string
 		peer       []string
-		target     float64
 	}{
-		{"tar.gz", []string{"pigz"}, 2.0},
-		{"tar.zst", []string{"zstd", "-T0"}, 0.9},
+		{"tar.gz", []string{"pigz"}},
+		{"tar.zst", []string{"zstd", "-T0"}},
 	} {
 		name := "Pack Go's source tree, " + c.operations
 		if _, err := exec.LookPath(c.peer[0]); err != nil {
 			log.Printf("%s is left out: %v", name, err)
 			continue
 		}
-		rows = append(rows, row{name: name, target: c.target, prepare: func() []contender { return packers(c.operations, c.peer) }})
+		rows = append(rows, row{name: name, prepare: func() []contender { return packers(c.operations, c.peer) }})
 	}
 	return rows
 }

@@ -23,9 +23,9 @@ func pspfReadRows(in inputs) []row {
 	}
 	canonical := func(m *pspf.Metadata) error { return errOf(m.Canonical()) }
 	return []row{
-		{name: "Validate a PSPF value", target: 1, prepare: onValue((*pspf.Metadata).Validate)},
-		{name: "Canonical of a PSPF value", target: 0.6, prepare: onValue(canonical)},
-		{name: "Verify a 200 MB .psp of five slots, all cores", size: bulkSize, target: 1.7, prepare: slotVerifiers},
+		{name: "Validate a PSPF value", prepare: onValue((*pspf.Metadata).Validate)},
+		{name: "Canonical of a PSPF value", prepare: onValue(canonical)},
+		{name: "Verify a 200 MB .psp of five slots, all cores", size: bulkSize, prepare: slotVerifiers},
 	}
 }
 

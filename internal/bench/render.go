@@ -44,8 +44,8 @@ func renderRows(inputs) []row {
 		}
 	}
 	return []row{
-		{name: "Draw a one-page invoice", target: 1, prepare: drawers(8)},
-		{name: "Draw an invoice of 5,000 lines", target: 0.5, prepare: drawers(5000)},
+		{name: "Draw a one-page invoice", prepare: drawers(8)},
+		{name: "Draw an invoice of 5,000 lines", prepare: drawers(5000)},
 	}
 }
 

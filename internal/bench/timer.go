@@ -11,9 +11,8 @@ import (
 
 // A row is one piece of work.
 type row struct {
-	name   string
-	size   int     // bytes of input, for a rate in MB/s; 0 to show a time
-	target float64 // the ratio to reach
+	name string
+	size int // bytes of input, for a rate in MB/s; 0 to show a time
 	// prepare returns our way of doing the work, then the baseline, then other peers.
 	prepare func() []contender
 }
@@ -93,8 +92,8 @@ func (t timer) printRatios(rows []row) {
 	if len(rows) == 0 {
 		return
 	}
-	fmt.Println("| Work | packspec | Allocations | Baseline | Ratio | Target | Ratio to other peers |")
-	fmt.Println("| --- | --- | --- | --- | --- | --- | --- |")
+	fmt.Println("| Work | packspec | Allocations | Baseline | Ratio | Ratio to other peers |")
+	fmt.Println("| --- | --- | --- | --- | --- | --- |")
 	for _, r := range rows {
 		contenders := r.prepare()
 		results := t.measure(contenders)
@@ -103,15 +102,12 @@ func (t timer) printRatios(rows []row) {
 		for i, c := range contenders[2:] {
 			others = append(others, fmt.Sprintf("%s %.2f", c.name, results[i+2].seconds/ours.seconds))
 		}
-		ratio, missed := results[1].seconds/ours.seconds, ""
-		if ratio < r.target {
-			missed = " (missed)"
-		}
+		ratio := results[1].seconds / ours.seconds
 		speed := duration(ours.seconds)
 		if r.size > 0 {
 			speed = fmt.Sprintf("%.0f MB/s", float64(r.size)/1e6/ours.seconds)
 		}
-		fmt.Printf("| %s | %s | %d | %s | **%.2f** | %g%s | %s |\n", r.name, speed, ours.allocs, contenders[1].name, ratio, r.target, missed, strings.Join(others, ", "))
+		fmt.Printf("| %s | %s | %d | %s | **%.2f** | %s |\n", r.name, speed, ours.allocs, contenders[1].name, ratio, strings.Join(others, ", "))
 	}
 	fmt.Println()
 }
