@@ -10,10 +10,10 @@ import (
 	"github.com/packspec/packspec"
 )
 
-// TestFilesOfEachRelease opens what each release wrote: testdata has a folder
+// TestFilesOfEachRelease opens what each release wrote: a format's testdata has a folder
 // for each, named for its commit, whose files are never written again.
 func TestFilesOfEachRelease(t *testing.T) {
-	packages, documents := must(filepath.Glob("testdata/*/*.psp")), must(filepath.Glob("testdata/*/*.sdf"))
+	packages, documents := must(filepath.Glob("pspf/testdata/*/*.psp")), must(filepath.Glob("sdf/testdata/*/*.sdf"))
 	if len(packages) < 20 || len(documents) < 2 {
 		t.Fatalf("found %d packages and %d documents", len(packages), len(documents))
 	}
