@@ -10,7 +10,6 @@ import (
 	"encoding/pem"
 	"fmt"
 
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/keyfile"
 	"github.com/packspec/packspec/internal/keyfile/stdkey"
 )
@@ -31,8 +30,6 @@ const (
 
 // keys says which keys sign documents.
 var keys = keyfile.Use{Format: "SDF", Takes: []keyfile.Algorithm{keyfile.P256, keyfile.RSA}}
-
-var errNoKey = fmt.Errorf("sdf: %w", packspec.ErrNoKey)
 
 // algorithmOf returns the algorithm that goes with a key.
 func algorithmOf(key crypto.PublicKey) (Algorithm, error) {

@@ -3,6 +3,7 @@ package sdf
 import (
 	"context"
 	"crypto"
+	"fmt"
 	"io"
 	"slices"
 
@@ -65,7 +66,7 @@ func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (*Verification,
 			return nil, err
 		}
 	} else if opts.RequireKey || opts.RequirePDF {
-		return nil, errNoKey
+		return nil, fmt.Errorf("sdf: %w", packspec.ErrNoKey)
 	}
 	v := new(Verification)
 	sig, err := r.readSignature(ctx, v, opts.Key != nil)

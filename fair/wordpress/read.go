@@ -15,6 +15,7 @@ import (
 	"github.com/packspec/packspec/fair/internal/archive"
 	"github.com/packspec/packspec/fair/internal/header"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/stream"
 )
 
 // A Package is what a plugin or theme says about itself. It is not validated: what
@@ -181,11 +182,7 @@ func readFile(fsys fs.FS, name string, limit int64) ([]byte, error) {
 		return nil, err
 	}
 	defer f.Close()
-	data, err := io.ReadAll(io.LimitReader(f, limit+1))
-	if int64(len(data)) > limit {
-		return nil, tooLarge
-	}
-	return data, err
+	return io.ReadAll(stream.Limit(f, limit, tooLarge))
 }
 
 // CheckAs returns a warning for each reason why WordPress could not install or

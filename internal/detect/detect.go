@@ -51,8 +51,10 @@ func Document(x *packspec.Inspection, limit int64, shapes []Shape) (name string,
 		if name, evidence := best(shapes, root.lookup); name != "" {
 			return name, packspec.MatchContent + evidence, nil
 		}
-		if name, evidence := best(shapes, words(text).lookup); name != "" && !sound {
-			return name, (packspec.MatchName+packspec.MatchContent)/2 + evidence, nil
+		if !sound {
+			if name, evidence := best(shapes, words(text).lookup); name != "" {
+				return name, (packspec.MatchName+packspec.MatchContent)/2 + evidence, nil
+			}
 		}
 	}
 	// The decoder names an empty file and an HTML page as such.

@@ -36,6 +36,9 @@ type Use struct {
 	Takes  []Algorithm
 }
 
+// Peios is the use of packages peios and peipkg.
+var Peios = Use{Format: "Peios", Takes: []Algorithm{Ed25519}}
+
 // Find returns the first private, or public, key in a file that the format
 // takes. A key of its own comes before one in a certificate.
 func (u Use) Find(data []byte, private bool) (Key, error) {

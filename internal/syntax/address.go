@@ -34,7 +34,7 @@ func Hostname(s string) bool {
 		if len(label) > 63 || !labelBytes.spells(label) || label[0] == '-' || label[len(label)-1] == '-' {
 			return false
 		}
-		if code, ok := cutPrefixFold(label, "xn--"); ok && !unicodeLabel(decodePunycode(strings.ToLower(code))) {
+		if code, ok := CutPrefixFold(label, "xn--"); ok && !unicodeLabel(decodePunycode(strings.ToLower(code))) {
 			return false
 		}
 	}
@@ -52,7 +52,7 @@ func Email(s string) bool {
 	if !ok {
 		return Hostname(s[at+1:])
 	}
-	if address, ok := cutPrefixFold(literal, "IPv6:"); ok {
+	if address, ok := CutPrefixFold(literal, "IPv6:"); ok {
 		return IPv6(address)
 	}
 	return IPv4(literal)

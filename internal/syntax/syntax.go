@@ -76,8 +76,8 @@ func (c *class) span(s string) int {
 // spells reports whether s is one or more bytes of the class.
 func (c *class) spells(s string) bool { return s != "" && c.span(s) == len(s) }
 
-// cutPrefixFold is strings.CutPrefix for an ASCII prefix in either letter case.
-func cutPrefixFold(s, prefix string) (rest string, found bool) {
+// CutPrefixFold is strings.CutPrefix for an ASCII prefix in either letter case.
+func CutPrefixFold(s, prefix string) (rest string, found bool) {
 	if len(s) < len(prefix) || !strings.EqualFold(s[:len(prefix)], prefix) {
 		return s, false
 	}

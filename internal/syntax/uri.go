@@ -60,7 +60,7 @@ func authority(s string) bool {
 	if !ok {
 		return hostBytes.encodes(s)
 	}
-	if future, ok := cutPrefixFold(literal, "v"); ok {
+	if future, ok := CutPrefixFold(literal, "v"); ok {
 		version, address, _ := strings.Cut(future, ".")
 		return hexDigits.spells(version) && userBytes.spells(address)
 	}

@@ -13,21 +13,18 @@ import (
 	"github.com/packspec/packspec/internal/report"
 )
 
-// keys says which keys sign packages and repositories.
-var keys = keyfile.Use{Format: "Peios", Takes: []keyfile.Algorithm{keyfile.Ed25519}}
-
 // ParsePublicKey reads a public key file: the raw 32 bytes, or a PEM block of
 // type PUBLIC KEY. It also takes hex, base64, a JWK, an OpenSSH key, a Multikey
 // and a certificate, whose chain and dates are not judged. A key for which anyone
 // could sign is refused.
 func ParsePublicKey(data []byte) (ed25519.PublicKey, error) {
-	return parseKey(data, keys.Ed25519Public)
+	return parseKey(data, keyfile.Peios.Ed25519Public)
 }
 
 // ParsePrivateKey reads a private key file: the raw 32-byte seed, or PKCS #8
 // in PEM. It also takes the other forms of [ParsePublicKey].
 func ParsePrivateKey(data []byte) (ed25519.PrivateKey, error) {
-	return parseKey(data, keys.Ed25519Private)
+	return parseKey(data, keyfile.Peios.Ed25519Private)
 }
 
 func parseKey[Key ~[]byte](data []byte, parse func([]byte) (Key, error)) (Key, error) {
@@ -52,7 +49,7 @@ func signMessage(signer crypto.Signer, message []byte) (Signature, Digest, error
 	}
 	public, ok := signer.Public().(ed25519.PublicKey)
 	if !ok {
-		return Signature{}, Digest{}, fmt.Errorf("peios: %w", keys.Check(signer.Public()))
+		return Signature{}, Digest{}, fmt.Errorf("peios: %w", keyfile.Peios.Check(signer.Public()))
 	}
 	signature, err := signer.Sign(rand.Reader, message, crypto.Hash(0))
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"os"
 	"regexp"
 	"runtime"
+	"sync"
 )
 
 const (
@@ -22,6 +23,10 @@ func hasColor(w io.Writer) bool {
 	return known && term != "dumb" && os.Getenv("NO_COLOR") == "" && IsTerminal(w)
 }
 
+var markedWords = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?m)^(|\S.*?: | +)((?:in)?valid\b|error\b|warning\b|\^$)`)
+})
+
 // Paint colours the verdicts, severities and carets in diagnostics that are
 // bound for w, if that is a terminal and NO_COLOR is not set.
 func Paint(w io.Writer, text string) string {
@@ -29,7 +34,7 @@ func Paint(w io.Writer, text string) string {
 		return text
 	}
 	colors := map[string]string{"valid": green, "invalid": red, "error": red, "warning": yellow, "^": red}
-	marked := regexp.MustCompile(`(?m)^(|\S.*?: | +)((?:in)?valid\b|error\b|warning\b|\^$)`)
+	marked := markedWords()
 	return marked.ReplaceAllStringFunc(text, func(match string) string {
 		parts := marked.FindStringSubmatch(match)
 		return parts[1] + colors[parts[2]] + parts[2] + plain

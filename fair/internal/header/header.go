@@ -9,6 +9,8 @@ import (
 	"io"
 	"io/fs"
 	"strings"
+
+	"github.com/packspec/packspec/internal/syntax"
 )
 
 // The package types that have a header.
@@ -115,10 +117,10 @@ func (f File) Get(name string) string {
 func (f File) Lookup(name string) (value string, line int) {
 	for text := range strings.SplitSeq(f.text, "\n") {
 		line++
-		if rest, ok := cutPrefixFold(strings.TrimLeft(text, " \t"), "<?php"); ok {
+		if rest, ok := syntax.CutPrefixFold(strings.TrimLeft(text, " \t"), "<?php"); ok {
 			text = rest
 		}
-		value, ok := cutPrefixFold(strings.TrimLeft(text, " \t/*#@"), name+":")
+		value, ok := syntax.CutPrefixFold(strings.TrimLeft(text, " \t/*#@"), name+":")
 		if !ok {
 			continue
 		}
@@ -127,11 +129,4 @@ func (f File) Lookup(name string) (value string, line int) {
 		return strings.Trim(value, " \t\v\f\x00"), line
 	}
 	return "", 0
-}
-
-func cutPrefixFold(s, prefix string) (string, bool) {
-	if len(s) < len(prefix) || !strings.EqualFold(s[:len(prefix)], prefix) {
-		return s, false
-	}
-	return s[len(prefix):], true
 }

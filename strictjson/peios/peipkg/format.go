@@ -55,9 +55,8 @@ func inspect(ctx context.Context, x *packspec.Inspection) error {
 	pr := packageReader{opts: Options{maxSize: in.MaxUnpackedSize, maxEntries: in.MaxEntries}, sources: out.Sources}
 	pr.opts.AllowUnsigned, pr.opts.anySigner = in.Key == nil, in.Key == nil
 	// A key of another kind is one that did not sign.
-	keys := keyfile.Use{Format: "Peios", Takes: []keyfile.Algorithm{keyfile.Ed25519}}
 	if key, _ := in.Key.(ed25519.PublicKey); in.Key != nil && !keyfile.IsOther(in.Key) {
-		if err := keys.Check(in.Key); err != nil {
+		if err := keyfile.Peios.Check(in.Key); err != nil {
 			return fmt.Errorf("peipkg: %w", err)
 		}
 		pr.opts.Keys = []ed25519.PublicKey{key}
