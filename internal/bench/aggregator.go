@@ -20,10 +20,8 @@ import (
 	"github.com/packspec/packspec/fair/repo"
 )
 
-func init() { sections = append(sections, printAggregator) }
-
 // printAggregator measures an aggregator at the size of the WordPress directory.
-func printAggregator(t timer, _ inputs, pattern *regexp.Regexp) {
+func printAggregator(t timer, pattern *regexp.Regexp) {
 	if !pattern.MatchString("FAIR aggregator") {
 		return
 	}
@@ -41,9 +39,10 @@ func listing(releases int) []byte {
 {"url":"%[2]s/assets/banner-1544x500.png","content-type":"image/png","height":500,"width":1544}],
 "icon":[{"url":"%[2]s/assets/icon.svg","content-type":"image/svg+xml","height":null,"width":null}],
 "package":[{"url":"%[2]s/1.%[1]d.0.zip","content-type":"application/zip","signature":"%[3]s","checksum":"sha256:%[4]s"}]}}`
+	const base = "https://downloads.example.org/a-vendor/forms-@N@/stable"
 	var list []string
 	for i := range releases {
-		list = append(list, fmt.Sprintf(release, i, "https://downloads.example.org/a-vendor/forms-@N@/stable", strings.Repeat("A", 86), digest(i)))
+		list = append(list, fmt.Sprintf(release, i, base, strings.Repeat("A", 86), digest(i)))
 	}
 	return fmt.Appendf(nil, `{"@context":"https://fair.pm/ns/metadata/v1","id":"did:web:example.org:p@N@","type":"wp-plugin",
 "name":"Contact Forms @N@","slug":"forms-@N@","description":%q,"keywords":["contact","form","email","spam","k@N@"],"license":"MIT",

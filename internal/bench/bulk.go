@@ -24,6 +24,8 @@ import (
 
 const bulkSize = 200_000_000
 
+var signer = pspf.KeyFromSeed("bench")
+
 func bulkRows() []row {
 	return []row{
 		{"Verify a 200 MB .psp", bulkSize, packageVerifiers},
@@ -49,7 +51,8 @@ func writePackage(w io.Writer, operations string, sources ...pspf.Source) {
 	for i := range sources {
 		m.Slots = append(m.Slots, pspf.FlavorSlot{ID: fmt.Sprintf("slot-%06d", i), Operations: operations})
 	}
-	check(errOf(pspf.Write(context.Background(), w, pspf.Contents{Flavor: m, Sources: sources}, pspf.WriteOptions{Key: pspf.KeyFromSeed("bench")})))
+	contents := pspf.Contents{Flavor: m, Sources: sources}
+	check(errOf(pspf.Write(context.Background(), w, contents, pspf.WriteOptions{Key: signer})))
 }
 
 // scratchFile returns a file, left open, that fill has written.
@@ -121,7 +124,8 @@ func extractors() []contender {
 	dir := filepath.Join(scratch(), "extracted")
 	return []contender{
 		{"packspec", func() error {
-			return errors.Join(must(pspf.NewReader(f, f.Size())).Extract(context.Background(), dir, pspf.ExtractOptions{}), os.RemoveAll(dir))
+			r := must(pspf.NewReader(f, f.Size()))
+			return errors.Join(r.Extract(context.Background(), dir, pspf.ExtractOptions{}), os.RemoveAll(dir))
 		}},
 		{"SHA-256, then compress/gzip and archive/tar", func() error {
 			h := sha256.New()

@@ -21,8 +21,12 @@ func documentRows(in inputs) []row {
 	return []row{
 		{"pspf.ParseMetadata", 0, func() []contender { return metadataParsers(in.pspf()) }},
 		{"SDF: open and validate, schema seen before", 0, func() []contender { return sdfOpeners([][]byte{in.sdfInvoice()}) }},
-		{"SDF: open and validate, schema never seen", 0, func() []contender { return sdfOpeners(withNewSchemas(in.sdfInvoice())) }},
-		{"SDF: 100 KB invoice against its compiled schema", 0, func() []contender { return schemaValidators(in.invoiceSchema(), in.invoice()) }},
+		{"SDF: open and validate, schema never seen", 0, func() []contender {
+			return sdfOpeners(withNewSchemas(in.sdfInvoice()))
+		}},
+		{"SDF: 100 KB invoice against its compiled schema", 0, func() []contender {
+			return schemaValidators(in.invoiceSchema(), in.invoice())
+		}},
 	}
 }
 

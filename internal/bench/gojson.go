@@ -12,8 +12,6 @@ import (
 	"github.com/packspec/packspec/strictjson"
 )
 
-func init() { sections = append(sections, printGoDocuments) }
-
 // goWork is what is measured on each of Go's documents: our way, and then one peer's.
 var goWork = []struct {
 	name       string
@@ -48,7 +46,7 @@ func encoders(data []byte, v any) []contender {
 }
 
 // printGoDocuments gives a ratio for each document, and their geometric mean.
-func printGoDocuments(t timer, _ inputs, pattern *regexp.Regexp) {
+func printGoDocuments(t timer, pattern *regexp.Regexp) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	var docs []document
 	for _, work := range goWork {

@@ -1,15 +1,12 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
-	"fmt"
 	"go/ast"
 	"go/parser"
 	"go/token"
 	"go/types"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"reflect"
 	"strconv"
@@ -24,11 +21,7 @@ import (
 // goDocuments reads, in place, the seven documents with which Go measures its
 // own JSON packages, and the struct types that it decodes them into.
 func goDocuments() (docs []document, err error) {
-	root, err := exec.CommandContext(context.Background(), "go", "env", "GOROOT").Output()
-	if err != nil {
-		return nil, fmt.Errorf("go env GOROOT: %w", err)
-	}
-	dir := filepath.Join(strings.TrimSpace(string(root)), "src", "encoding", "json", "internal", "jsontest")
+	dir := filepath.Join(goSource(), "encoding", "json", "internal", "jsontest")
 	source, err := parser.ParseFile(token.NewFileSet(), filepath.Join(dir, "testdata.go"), nil, 0)
 	if err != nil {
 		return nil, err
@@ -69,7 +62,8 @@ type declarations map[string]ast.Expr
 var namedTypes = map[string]reflect.Type{
 	"any": reflect.TypeFor[any](), "bool": reflect.TypeFor[bool](), "string": reflect.TypeFor[string](),
 	"int": reflect.TypeFor[int](), "int64": reflect.TypeFor[int64](), "uint64": reflect.TypeFor[uint64](),
-	"float64": reflect.TypeFor[float64](), "time.Time": reflect.TypeFor[time.Time](), "rawValue": reflect.TypeFor[json.RawMessage](),
+	"float64": reflect.TypeFor[float64](), "time.Time": reflect.TypeFor[time.Time](),
+	"rawValue": reflect.TypeFor[json.RawMessage](),
 }
 
 // build unrolls a recursive type, which reflect cannot make, to the given number of levels.

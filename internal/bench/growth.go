@@ -22,12 +22,19 @@ var growths = []struct {
 	run      func(data []byte) error
 }{
 	{"Slots: pspf.ParseMetadata", 3000, generatePSPF, func(b []byte) error { return errOf(pspf.ParseMetadata(b)) }},
-	{"Slots: open and verify a .psp", 1000, generatePackage, func(b []byte) error { return verifyPackage(bytes.NewReader(b), int64(len(b))) }},
+	{"Slots: open and verify a .psp", 1000, generatePackage, func(b []byte) error {
+		return verifyPackage(bytes.NewReader(b), int64(len(b)))
+	}},
 	{"Releases: fair.ParseMetadata", 1000, generateFAIR, func(b []byte) error { return errOf(fair.ParseMetadata(b)) }},
 	{"Members: strictjson.Validate", 5000, generateMembers, strictjson.Validate},
-	{"Members: strictjson.Unmarshal into any", 5000, generateMembers, func(b []byte) error { return strictjson.Unmarshal(b, new(any)) }},
+	{"Members: strictjson.Unmarshal into any", 5000, generateMembers, func(b []byte) error {
+		return strictjson.Unmarshal(b, new(any))
+	}},
 	{"Members: canonical.PSPF", 5000, generateMembers, func(b []byte) error { return errOf(canonical.PSPF(b)) }},
-	{"Entries: sdf.NewReader", 3000, generateSDF, func(b []byte) error { return errOf(sdf.NewReader(bytes.NewReader(b), int64(len(b)))) }},
+	{"Entries: sdf.NewReader", 3000, generateSDF, func(b []byte) error {
+		return errOf(sdf.NewReader(bytes.NewReader(b), int64(len(b))))
+	}},
+	{"Lines: render.PDF", 500, generateInvoice, drawInvoice},
 }
 
 func generatePackage(slots int) []byte {
@@ -51,7 +58,8 @@ func (t timer) printGrowth(pattern *regexp.Regexp) {
 		small, large := g.generate(g.count), g.generate(10*g.count)
 		runs := []contender{{"", func() error { return g.run(small) }}, {"", func() error { return g.run(large) }}}
 		results := t.measure(runs)
-		fmt.Printf("%s| %s | %d | %.1f | %.1f |\n", head, g.name, g.count, results[1].seconds/results[0].seconds, coldBytes(runs[1])/coldBytes(runs[0]))
+		seconds, memory := results[1].seconds/results[0].seconds, coldBytes(runs[1])/coldBytes(runs[0])
+		fmt.Printf("%s| %s | %d | %.1f | %.1f |\n", head, g.name, g.count, seconds, memory)
 		head = ""
 	}
 	if head == "" {

@@ -70,7 +70,8 @@ func decoders(data []byte, target func() any) []contender {
 	return []contender{
 		by("packspec", strictjson.Unmarshal),
 		by("json/v2", func(b []byte, v any) error { return jsonv2.Unmarshal(b, v) }),
-		by("encoding/json", stdjson.Unmarshal), by("goccy", goccy.Unmarshal), by("segmentio", segmentio.Unmarshal), by("sonic", sonic.Unmarshal),
+		by("encoding/json", stdjson.Unmarshal), by("goccy", goccy.Unmarshal),
+		by("segmentio", segmentio.Unmarshal), by("sonic", sonic.Unmarshal),
 	}
 }
 

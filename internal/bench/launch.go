@@ -19,16 +19,11 @@ import (
 	"github.com/packspec/packspec/pspf/pack"
 )
 
-func init() {
+func launchRows() []row {
 	if runtime.GOOS != "linux" {
 		log.Print("starting a package is measured only on Linux")
-		return
+		return nil
 	}
-	subjects = append(subjects, launchRows)
-	sections = append(sections, printLauncher)
-}
-
-func launchRows(inputs) []row {
 	return []row{
 		{name: "Launch warm, one file", prepare: func() []contender { return warmStarts(smallApp()) }},
 		{name: "Launch warm, Go's source tree", prepare: func() []contender { return warmStarts(treeApp()) }},
@@ -58,7 +53,7 @@ func writeApp(name, operations string, files pspf.Source) string {
 		},
 		Sources: []pspf.Source{files, {Reader: bytes.NewReader(must(os.ReadFile(trueProgram())))}},
 	}
-	check(errOf(pspf.WriteFile(context.Background(), file, c, pspf.WriteOptions{Key: pspf.KeyFromSeed("bench")})))
+	check(errOf(pspf.WriteFile(context.Background(), file, c, pspf.WriteOptions{Key: signer})))
 	return file
 }
 
@@ -109,8 +104,8 @@ func coldStarts(app string) []contender {
 	}
 }
 
-func printLauncher(_ timer, _ inputs, pattern *regexp.Regexp) {
-	if !pattern.MatchString("Launcher") {
+func printLauncher(pattern *regexp.Regexp) {
+	if runtime.GOOS != "linux" || !pattern.MatchString("Launcher") {
 		return
 	}
 	fmt.Println("| The launcher | packspec |\n| --- | --- |")

@@ -20,7 +20,7 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	corpus := flag.String("corpus", "../../../shared/corpus", "`folder` of real inputs; where it is absent, inputs of the same shape are generated")
+	corpus := flag.String("corpus", "../../../shared/corpus", "`folder` of real inputs; without it they are generated")
 	only := flag.String("run", "", "measure only the rows that match this `regexp`")
 	rounds := flag.Int("rounds", 15, "turns that each contender gets")
 	turn := flag.Duration("turn", 60*time.Millisecond, "length of a turn")
@@ -43,28 +43,18 @@ func main() {
 		check(f.Close())
 		return
 	}
-	fmt.Printf("%s %s/%s, %d cores; inputs: %s\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), in.origin())
+	machine := fmt.Sprintf("%s/%s, %d cores", runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
+	fmt.Printf("%s %s; inputs: %s\n\n", runtime.Version(), machine, in.origin())
 	t.printRatios(matching(rows(in), pattern))
 	t.printGrowth(pattern)
 	t.printBudgets(in, pattern)
-	for _, section := range sections {
-		section(t, in, pattern)
-	}
+	printAggregator(t, pattern)
+	printGoDocuments(t, pattern)
+	printLauncher(pattern)
 }
 
-// Each subject's file adds its rows for the table of ratios, and a section for
-// the figures that are no ratio.
-var (
-	subjects []func(inputs) []row
-	sections []func(timer, inputs, *regexp.Regexp)
-)
-
 func rows(in inputs) []row {
-	all := slices.Concat(jsonRows(in), documentRows(in), bulkRows())
-	for _, subject := range subjects {
-		all = append(all, subject(in)...)
-	}
-	return all
+	return slices.Concat(jsonRows(in), documentRows(in), bulkRows(), launchRows(), packRows(), pspfReadRows(in), renderRows())
 }
 
 func matching(all []row, pattern *regexp.Regexp) (kept []row) {

@@ -9,15 +9,12 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/packspec/packspec/pspf"
 	"github.com/packspec/packspec/pspf/pack"
 )
 
-func init() { subjects = append(subjects, packRows) }
-
 // packRows set packing, with its digests, signature and flush to disk, against a
 // pipeline that only compresses. Both use every core.
-func packRows(inputs) (rows []row) {
+func packRows() (rows []row) {
 	for _, c := range []struct {
 		operations string
 		peer       []string
@@ -42,7 +39,7 @@ func goSource() string {
 
 func packers(operations string, compressor []string) []contender {
 	dir, out := goSource(), filepath.Join(scratch(), "packed")
-	opts := pack.Options{Dir: dir, Name: "go", Version: "1", EntryPoint: "make.bash", Operations: operations, Key: pspf.KeyFromSeed("bench")}
+	opts := pack.Options{Dir: dir, Name: "go", Version: "1", EntryPoint: "make.bash", Operations: operations, Key: signer}
 	return []contender{
 		{"packspec", func() error { return errOf(pack.WriteFile(context.Background(), out, opts)) }},
 		{"tar \\| " + strings.Join(compressor, " "), func() error {

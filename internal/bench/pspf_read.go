@@ -8,8 +8,6 @@ import (
 	"github.com/packspec/packspec/pspf"
 )
 
-func init() { subjects = append(subjects, pspfReadRows) }
-
 func pspfReadRows(in inputs) []row {
 	onValue := func(work func(*pspf.Metadata) error) func() []contender {
 		return func() []contender {

@@ -19,18 +19,11 @@ import (
 // firstRelease is the commit whose renderer is the baseline. It shaped no text.
 const firstRelease = "90bc91b"
 
-func init() {
-	subjects = append(subjects, renderRows)
-	lines := growths[0]
-	lines.name, lines.count, lines.generate, lines.run = "Lines: render.PDF", 500, generateInvoice, drawInvoice
-	growths = append(growths, lines)
-}
-
 func drawInvoice(data []byte) error {
 	return errOf(render.PDF(context.Background(), sdf.Meta{Issuer: "Example GmbH"}, data, nil))
 }
 
-func renderRows(inputs) []row {
+func renderRows() []row {
 	drawers := func(lines int) func() []contender {
 		return func() []contender {
 			data := generateInvoice(lines)

@@ -69,7 +69,11 @@ func (t timer) takeTurn(c contender) result {
 	}
 	elapsed := time.Since(start) - leftOut
 	runtime.ReadMemStats(&after)
-	return result{elapsed.Seconds() / float64(runs), (after.TotalAlloc - before.TotalAlloc) / runs, (after.Mallocs - before.Mallocs) / runs}
+	return result{
+		seconds: elapsed.Seconds() / float64(runs),
+		bytes:   (after.TotalAlloc - before.TotalAlloc) / runs,
+		allocs:  (after.Mallocs - before.Mallocs) / runs,
+	}
 }
 
 // leftOut is the time that the current turn has spent in untimed.
@@ -107,7 +111,8 @@ func (t timer) printRatios(rows []row) {
 		if r.size > 0 {
 			speed = fmt.Sprintf("%.0f MB/s", float64(r.size)/1e6/ours.seconds)
 		}
-		fmt.Printf("| %s | %s | %d | %s | **%.2f** | %s |\n", r.name, speed, ours.allocs, contenders[1].name, ratio, strings.Join(others, ", "))
+		fmt.Printf("| %s | %s | %d | %s | **%.2f** | %s |\n",
+			r.name, speed, ours.allocs, contenders[1].name, ratio, strings.Join(others, ", "))
 	}
 	fmt.Println()
 }
