@@ -82,7 +82,7 @@ func ExampleFormat() {
 			return "", 0, nil
 		},
 		Check: func(_ context.Context, x *packspec.Inspection) error {
-			text, err := io.ReadAll(io.NewSectionReader(x.Content, 0, min(x.Size, strictjson.DefaultMaxSize+1)))
+			text, err := x.Prefix(strictjson.DefaultMaxSize + 1) // enough for the decoder to refuse a larger file
 			if err != nil {
 				return err
 			}

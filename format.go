@@ -3,6 +3,7 @@ package packspec
 import (
 	"context"
 	"crypto"
+	"fmt"
 	"io"
 )
 
@@ -52,6 +53,40 @@ type Inspection struct {
 	// Extract may be set by Check. It is called if the file is valid and the
 	// Inspector has an ExtractDir.
 	Extract func(dir string) error
+
+	read []byte // the start of the file, as far as any format has asked for it
 }
 
 const peekSize = 16 << 10
+
+// Prefix returns the first n bytes of the file, or all of a smaller one. All
+// formats share the result, so it must not be changed.
+func (x *Inspection) Prefix(n int64) ([]byte, error) {
+	n = max(min(n, x.Size), 0)
+	if have := int64(len(x.read)); have < n {
+		longer := make([]byte, n)
+		copy(longer, x.read)
+		if err := x.readAt(longer[have:], have); err != nil {
+			return nil, err
+		}
+		x.read = longer
+	}
+	return x.read[:n:n], nil
+}
+
+// peek fills in Head and Tail.
+func (x *Inspection) peek() (err error) {
+	if x.Head, err = x.Prefix(peekSize); err != nil || x.Size <= peekSize {
+		x.Tail = x.Head
+		return err
+	}
+	x.Tail = make([]byte, peekSize)
+	return x.readAt(x.Tail, x.Size-peekSize)
+}
+
+func (x *Inspection) readAt(p []byte, offset int64) error {
+	if _, err := io.ReadFull(io.NewSectionReader(x.Content, offset, int64(len(p))), p); err != nil {
+		return fmt.Errorf("packspec: reading the file: %w", err)
+	}
+	return nil
+}

@@ -150,12 +150,8 @@ func (x *Inspection) run(ctx context.Context) error {
 
 // detect returns the file's format, or the zero one, and names it in the report.
 func (x *Inspection) detect() (format Format, err error) {
-	n := min(x.Size, peekSize)
-	x.Head, x.Tail = make([]byte, n), make([]byte, n)
-	for i, part := range [][]byte{x.Head, x.Tail} {
-		if _, err := io.ReadFull(io.NewSectionReader(x.Content, int64(i)*(x.Size-n), n), part); err != nil {
-			return Format{}, fmt.Errorf("packspec: reading the file: %w", err)
-		}
+	if err := x.peek(); err != nil {
+		return Format{}, err
 	}
 	var best Match
 	for _, f := range x.Inspector.Formats {
@@ -210,5 +206,5 @@ func (in *Inspector) readKey(own Format) error {
 	if why == "" {
 		why = "none of the formats has signatures"
 	}
-	return errors.New("cannot use the key: " + why)
+	return errors.New("packspec: cannot use the key: " + why)
 }

@@ -69,7 +69,7 @@ func TestAFailedReadIsNoVerdict(t *testing.T) {
 	for _, data := range [][]byte{packageOf(t, 10), document.Bytes(), []byte(`{"format":"PSPF/2025","package":{"name":"a","version":"1"},"slots":[]}`)} {
 		for n := 0; ; n++ {
 			r, err := in.Inspect(t.Context(), "a", &failingFile{bytes.NewReader(data), n}, int64(len(data)))
-			if r.Valid() && n > 2 {
+			if r.Valid() && n > 0 {
 				break
 			} else if !errors.Is(err, io.ErrNoProgress) {
 				t.Fatalf("after %d reads: %v, %v", n, r.Problems, err)
@@ -79,6 +79,37 @@ func TestAFailedReadIsNoVerdict(t *testing.T) {
 		cancel()
 		if _, err := in.Inspect(ctx, "a", bytes.NewReader(data), int64(len(data))); !errors.Is(err, context.Canceled) {
 			t.Errorf("cancelled: %v", err)
+		}
+	}
+}
+
+// A countedFile counts the bytes that are read.
+type countedFile struct {
+	io.ReaderAt
+	read int
+}
+
+func (f *countedFile) ReadAt(p []byte, offset int64) (int, error) {
+	f.read += len(p)
+	return f.ReaderAt.ReadAt(p, offset)
+}
+
+func TestFormatsShareOneReadOfADocument(t *testing.T) {
+	const tail = 16 << 10
+	text := `{"format":"PSPF/2025",` + strings.Repeat(" ", 1<<20) + `"package":{"name":"a","version":"1"},"slots":[]}`
+	file := &countedFile{ReaderAt: strings.NewReader(text)}
+	r := must(packspec.Inspector{Formats: formats}.Inspect(t.Context(), "a", file, int64(len(text))))
+	if !r.Valid() || file.read != len(text)+tail {
+		t.Errorf("read %d bytes of %d: %v", file.read, len(text), r.Problems)
+	}
+
+	x := packspec.Inspection{Content: strings.NewReader("abcdef"), Size: 6}
+	for _, c := range []struct {
+		n    int64
+		want string
+	}{{-1, ""}, {2, "ab"}, {1, "a"}, {4, "abcd"}, {1 << 40, "abcdef"}} {
+		if got := must(x.Prefix(c.n)); string(got) != c.want || cap(got) != len(got) {
+			t.Errorf("Prefix(%d) = %q, with room for %d", c.n, got, cap(got))
 		}
 	}
 }

@@ -36,9 +36,11 @@ func (f *fairFlags) convert(ctx context.Context, j *job) ([]byte, error) {
 	p := m.Package
 	license, author := cmp.Or(f.license, p.License), cmp.Or(f.author, p.Author)
 	var missing []string
-	for _, flag := range [][2]string{{"--did", f.did}, {"--security", f.security}, {"--license", license}, {"--author", author}} {
-		if flag[1] == "" {
-			missing = append(missing, flag[0])
+	for _, flag := range []struct{ name, value string }{
+		{"--did", f.did}, {"--security", f.security}, {"--license", license}, {"--author", author},
+	} {
+		if flag.value == "" {
+			missing = append(missing, flag.name)
 		}
 	}
 	if len(missing) > 0 {

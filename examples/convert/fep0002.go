@@ -31,7 +31,8 @@ func readPSPF(ctx context.Context, j *job) (m *pspf.Metadata, isPackage bool, er
 		m, err = readMetadata(j, report.Format == "pspf-flavor")
 		return m, false, err
 	}
-	return nil, false, cli.Invalid(fmt.Errorf("expected a .psp package or PSPF metadata, but the format is %s", report.Format))
+	err = fmt.Errorf("expected a .psp package or PSPF metadata, but the format is %s", report.Format)
+	return nil, false, cli.Invalid(err)
 }
 
 func readPackage(j *job) (*pspf.Metadata, error) {

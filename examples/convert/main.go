@@ -35,7 +35,8 @@ type job struct {
 
 // lost notes that the value at path did not carry over unchanged.
 func (j *job) lost(path packspec.Path, format string, args ...any) {
-	p := packspec.Problem{Severity: packspec.SeverityWarning, Code: errNotConverted, Path: path, Message: fmt.Sprintf(format, args...)}
+	message := fmt.Sprintf(format, args...)
+	p := packspec.Problem{Severity: packspec.SeverityWarning, Code: errNotConverted, Path: path, Message: message}
 	if len(j.notes) == packspec.MaxProblems {
 		p.Code, p.Path, p.Message = packspec.ErrTooManyProblems, nil, "the rest is not listed"
 	}

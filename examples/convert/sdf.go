@@ -85,7 +85,8 @@ func (f *sdfFlags) convert(ctx context.Context, j *job) ([]byte, error) {
 	var out bytes.Buffer
 	err = sdf.Write(ctx, &out, doc, sdf.WriteOptions{Render: look.PDF})
 	if errors.Is(err, render.ErrCharacter) {
-		j.lost(nil, "the PDF shows characters that its font lacks by number, as in [U+1F4E6]; the data keeps them, and --font sets another font")
+		j.lost(nil, "the PDF shows characters that its font lacks by number, as in [U+1F4E6]; "+
+			"the data keeps them, and --font sets another font")
 		look.CodePoints = true
 		err = sdf.Write(ctx, &out, doc, sdf.WriteOptions{Render: look.PDF})
 	}
@@ -94,7 +95,10 @@ func (f *sdfFlags) convert(ctx context.Context, j *job) ([]byte, error) {
 
 func newRecord(j *job, m *pspf.Metadata) releaseRecord {
 	p := m.Package
-	r := releaseRecord{Name: p.Name, Version: p.Version, Description: p.Description, Author: p.Author, License: p.License, Homepage: p.Homepage}
+	r := releaseRecord{
+		Name: p.Name, Version: p.Version, Description: p.Description,
+		Author: p.Author, License: p.License, Homepage: p.Homepage,
+	}
 	if b := m.Build; b != nil {
 		r.Build = &buildRecord{Platform: b.Platform, Builder: b.Builder, SourceHash: b.SourceHash, Reproducible: b.Reproducible}
 		if b.Timestamp > 0 {

@@ -49,7 +49,8 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
-	if in.As != "" && !slices.ContainsFunc(formats, func(f packspec.Format) bool { return slices.Contains(f.Names, in.As) }) {
+	hasKind := func(f packspec.Format) bool { return slices.Contains(f.Names, in.As) }
+	if in.As != "" && !slices.ContainsFunc(formats, hasKind) {
 		return cli.Usagef("unknown format %q", in.As)
 	}
 	if in.Replace && (in.ExtractDir == "" || flags.NArg() != 1) {

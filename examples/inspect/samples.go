@@ -62,7 +62,10 @@ func showSamples(ctx context.Context, env *cli.Env, in packspec.Inspector, asJSO
 		env.Logf(notice)
 	}
 	var psp, invoice bytes.Buffer
-	if err := errors.Join(samplePackage(ctx, &psp), sdf.Write(ctx, &invoice, sampleInvoice(), sdf.WriteOptions{Render: render.PDF})); err != nil {
+	if err := samplePackage(ctx, &psp); err != nil {
+		return err
+	}
+	if err := sdf.Write(ctx, &invoice, sampleInvoice(), sdf.WriteOptions{Render: render.PDF}); err != nil {
 		return err
 	}
 	for _, sample := range []struct {

@@ -4,7 +4,6 @@ package detect
 
 import (
 	"bytes"
-	"io"
 	"slices"
 	"strings"
 
@@ -39,7 +38,7 @@ func Document(x *packspec.Inspection, limit int64, shapes []Shape) (name string,
 
 	// An object may come after a comment or a Markdown fence.
 	if starts("{/#`") && !bytes.HasPrefix(start, []byte("#!")) {
-		data, err := Read(x, limit)
+		data, err := read(x, limit)
 		if err != nil {
 			return "", 0, err
 		}
@@ -96,18 +95,18 @@ func Named(x *packspec.Inspection, suffix string) bool {
 	return strings.HasSuffix("/"+strings.ToLower(strings.ReplaceAll(x.Report.File, `\`, "/")), suffix)
 }
 
-// Read returns the file to just past a limit, which leaves it to the decoder to
+// read returns the file to just past a limit, which leaves it to the decoder to
 // refuse one that is too large. A decoder may drop a byte order mark first.
-func Read(x *packspec.Inspection, limit int64) ([]byte, error) {
-	data := make([]byte, min(x.Size, limit+int64(len("\uFEFF"))+1))
-	_, err := io.ReadFull(io.NewSectionReader(x.Content, 0, x.Size), data)
-	return data, err
+func read(x *packspec.Inspection, limit int64) ([]byte, error) {
+	return x.Prefix(limit + int64(len("\uFEFF")) + 1)
 }
 
 // Check reads a document of at most limit bytes, checks it, and has note
 // summarise whatever is usable.
-func Check[T any](x *packspec.Inspection, limit int64, check func([]byte) (*T, packspec.Problems), note func(*packspec.Report, *T)) error {
-	data, err := Read(x, limit)
+func Check[T any](
+	x *packspec.Inspection, limit int64, check func([]byte) (*T, packspec.Problems), note func(*packspec.Report, *T),
+) error {
+	data, err := read(x, limit)
 	if err != nil {
 		return err
 	}

@@ -16,7 +16,9 @@ import (
 // A value that the decoder refused is left empty, so what the rules say at or
 // below its path is dropped. After a fault in the JSON text itself the rules
 // are not run, and usable is false.
-func Check(opts strictjson.Options, data []byte, v any, recode func(*packspec.Problem), rules func(*report.List)) (problems packspec.Problems, usable bool) {
+func Check(
+	opts strictjson.Options, data []byte, v any, recode func(*packspec.Problem), rules func(*report.List),
+) (problems packspec.Problems, usable bool) {
 	err := opts.Unmarshal(data, v)
 	decoded := report.Of(err)
 	if err != nil && decoded == nil {
@@ -45,7 +47,11 @@ func Check(opts strictjson.Options, data []byte, v any, recode func(*packspec.Pr
 
 // IsFatal reports whether a code of strictjson is one that ends decoding.
 func IsFatal(code packspec.Code) bool {
-	return code == strictjson.ErrSyntax || code == strictjson.ErrEncoding || code == strictjson.ErrDuplicateKey || code == strictjson.ErrLimit
+	switch code {
+	case strictjson.ErrSyntax, strictjson.ErrEncoding, strictjson.ErrDuplicateKey, strictjson.ErrLimit:
+		return true
+	}
+	return false
 }
 
 func merge(decoded, ruled packspec.Problems) packspec.Problems {
