@@ -9,7 +9,8 @@
 //
 // All other work is done by the packages below this one:
 //
-//   - pspf writes and reads self-contained .psp programs, and pspf/launch runs them;
+//   - pspf reads and writes self-contained .psp programs, pspf/pack makes one of
+//     a directory, and pspf/launch runs it;
 //   - sdf writes and reads .sdf business documents, sdf/render draws them, and
 //     sdf/schemas upgrades, bundles and compares their schemas;
 //   - fair holds the documents of FAIR package distribution, fair/repo and

@@ -39,7 +39,7 @@ const (
 
 // An Inspection is the work on one file, as a [Format] sees it.
 type Inspection struct {
-	// Inspector holds the settings. Its KeyFile has been read into its Key.
+	// Inspector holds the settings. Before Check, its KeyFile is read into its Key.
 	Inspector Inspector
 
 	Content io.ReaderAt

@@ -206,5 +206,8 @@ func (in *Inspector) readKey(own Format) error {
 	if why == "" {
 		why = "none of the formats has signatures"
 	}
+	if pkg, reason, ok := strings.Cut(why, ": "); ok && !strings.Contains(pkg, " ") {
+		why = reason // without the name of the format's package
+	}
 	return errors.New("packspec: cannot use the key: " + why)
 }

@@ -36,7 +36,7 @@ func TestWrongCallsHaveNoVerdict(t *testing.T) {
 		"needs Names":    {Formats: []packspec.Format{{}}},
 		"pspf-flavor":    {Formats: formats, As: "xml"},
 		"no key":         {Formats: formats, RequireKey: true},
-		"file is empty":  {Formats: formats, KeyFile: []byte{}},
+		"key: the key":   {Formats: formats, KeyFile: []byte{}},
 		"not both":       {Formats: formats, KeyFile: []byte("a"), Key: testKey.Public()},
 		"negative":       {Formats: formats, MaxSize: -1},
 		"has signatures": {Formats: formats[2:], KeyFile: []byte("a")},

@@ -118,6 +118,7 @@ func TestRefusalsWriteNothing(t *testing.T) {
 		{valid, []string{"--to", "yaml"}, 2, "--to must be"},
 		{valid, []string{"--to", "fair"}, 2, "give --did, --security"},
 		{valid, append([]string{"--license", "GPL"}, forFAIR...), 1, "license-not-spdx"},
+		{valid, []string{"--to", "sdf", "--font", "main.go"}, 2, "main.go cannot be used"},
 		{metadata, []string{"--to", "sdf"}, 1, "-:2:20: error ERROR_INVALID_PATTERN"},
 		{strings.Replace(samplePackage(t), "itself", "forged", 1), []string{"--to", "fep0002"}, 1, "ERROR_CORRUPTED_SLOT"},
 		{"PK\x03\x04", []string{"--to", "fep0002"}, 1, "the format is unknown"},

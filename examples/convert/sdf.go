@@ -63,7 +63,7 @@ type sdfFlags struct{ issuer, font string }
 
 func (f *sdfFlags) register(flags *cli.FlagSet) {
 	flags.StringVar(&f.issuer, "issuer", "", "sdf: the issuer's `NAME`; by default the package's author, or else its name")
-	flags.StringVar(&f.font, "font", "", "sdf: a TrueType `FILE`, for text that is not Latin, Greek or Cyrillic")
+	flags.StringVar(&f.font, "font", "", "sdf: a TrueType or OpenType `FILE`, for text that the built-in font lacks")
 }
 
 func (f *sdfFlags) convert(ctx context.Context, j *job) ([]byte, error) {
@@ -73,9 +73,15 @@ func (f *sdfFlags) convert(ctx context.Context, j *job) ([]byte, error) {
 	}
 	var look render.Options
 	if f.font != "" {
-		if look.Font, err = cli.ReadFile(f.font, 64<<20); err != nil {
+		file, err := cli.ReadFile(f.font, 64<<20)
+		if err != nil {
 			return nil, err
 		}
+		font, err := render.ParseFont(f.font, file)
+		if err != nil {
+			return nil, err
+		}
+		look.Fonts = []*render.Font{font}
 	}
 	doc := sdf.Document{
 		Meta: sdf.Meta{Issuer: cmp.Or(f.issuer, m.Package.Author, m.Package.Name), DocumentType: "release_record"},
