@@ -34,7 +34,8 @@ func (m *Metadata) Advisories(v Version) []Advisory {
 			continue
 		}
 		for _, a := range r.Advisories {
-			if a.AffectedVersions.Allows(v) || a.AffectedVersions.Validate() != nil && v.Compare(r.Version) < 0 {
+			hasRange := a.AffectedVersions.Validate() == nil
+			if a.AffectedVersions.Allows(v) || !hasRange && v.Compare(r.Version) < 0 {
 				found = append(found, a)
 			}
 		}
@@ -43,22 +44,23 @@ func (m *Metadata) Advisories(v Version) []Advisory {
 }
 
 // check only warns a reader: a flawed advisory must not withhold the fix.
-func (a Advisory) check(c *checker, at *place) {
+func (a Advisory) check(c checker, at *place) {
 	if !slices.Contains([]string{"low", "medium", "high", "critical"}, a.Severity) {
-		c.tolerate(ErrAdvisory, at.Key("severity"), "the severity must be low, medium, high or critical, not %s", report.Quote(a.Severity))
+		const msg = "the severity must be low, medium, high or critical, not %s"
+		c.Tolerate(ErrAdvisory, at.Key("severity"), msg, report.Quote(a.Severity))
 	}
 	if a.Summary == "" {
-		c.tolerate(ErrAdvisory, at.Key("summary"), "an advisory must have a summary")
+		c.Tolerate(ErrAdvisory, at.Key("summary"), "an advisory must have a summary")
 	}
 	for i, id := range a.Identifiers {
 		if id.Type == "" || id.Value == "" {
-			c.tolerate(ErrAdvisory, at.Key("identifiers").Index(i), "an identifier must have a type and a value")
+			c.Tolerate(ErrAdvisory, at.Key("identifiers").Index(i), "an identifier must have a type and a value")
 		}
 	}
 	const affected = "affected-versions"
 	if present(a.Extra, affected, string(a.AffectedVersions)) {
 		if _, err := a.AffectedVersions.parse(); err != nil {
-			c.tolerate(ErrConstraint, at.Key(affected), "%v", err)
+			c.Tolerate(ErrConstraint, at.Key(affected), "%v", err)
 		}
 	}
 	c.notNull(at, a.Extra, optional{"identifiers", a.Identifiers != nil}, optional{affected, a.AffectedVersions != ""})

@@ -25,7 +25,7 @@ type Artifact struct {
 }
 
 // checkArtifacts applies the rules of FAIR Core, "artifacts".
-func (r *Release) checkArtifacts(c *checker, release *place) {
+func (r *Release) checkArtifacts(c checker, release *place) {
 	if r.Artifacts == nil {
 		c.missing(release, "artifacts")
 		return
@@ -34,16 +34,16 @@ func (r *Release) checkArtifacts(c *checker, release *place) {
 	for _, kind := range sortedKeys(r.Artifacts) {
 		list, at := r.Artifacts[kind], at.Key(kind)
 		if list == nil {
-			c.tolerate(ErrNullMember, at, "a type without artifacts must be left out, not null")
+			c.Tolerate(ErrNullMember, at, "a type without artifacts must be left out, not null")
 			continue
 		}
 		entries++
 		seen := map[string]bool{}
 		for i := range list {
-			a, at := &list[i], at.element(i, len(list) == 1 && r.bare[member{"artifacts", kind}])
+			a, at := &list[i], at.Element(i, len(list) == 1 && r.bare[member{"artifacts", kind}])
 			if present(a.Extra, "id", a.ID) {
 				if seen[a.ID] {
-					c.fail(ErrDuplicateID, at.Key("id"), "an earlier artifact of this type has the id %s", report.Quote(a.ID))
+					c.Fail(ErrDuplicateID, at.Key("id"), "an earlier artifact of this type has the id %s", report.Quote(a.ID))
 				}
 				seen[a.ID] = true
 			}
@@ -51,32 +51,34 @@ func (r *Release) checkArtifacts(c *checker, release *place) {
 		}
 	}
 	if entries == 0 {
-		c.fail(ErrNoArtifacts, at, "a release must have at least one artifact")
+		c.Fail(ErrNoArtifacts, at, "a release must have at least one artifact")
 	}
 }
 
-func (a *Artifact) check(c *checker, at *place, isPackage bool) {
+func (a *Artifact) check(c checker, at *place, isPackage bool) {
 	if isPackage && a.URL == "" {
-		c.fail(strictjson.ErrMissing, at.Key("url"), "a package artifact must have a url")
+		c.Fail(strictjson.ErrMissing, at.Key("url"), "a package artifact must have a url")
 	} else {
 		c.formatted(at, a.Extra, "url", a.URL, urlFormat)
 	}
 	c.formatted(at, a.Extra, "content-type", a.ContentType, mediaTypeFormat)
 	c.formatted(at, a.Extra, "signature", a.Signature, signatureFormat)
 	checkChecksum(c, at, a.Extra, a.Checksum)
-	c.notNull(at, a.Extra, optional{"id", a.ID != ""}, optional{"requires-auth", a.RequiresAuth}, optional{"release-asset", a.ReleaseAsset})
+	c.notNull(at, a.Extra,
+		optional{"id", a.ID != ""}, optional{"requires-auth", a.RequiresAuth}, optional{"release-asset", a.ReleaseAsset})
 	if isPackage && a.Signature == "" {
-		c.advise(ErrUnsigned, at.Key("signature"), "the package has no signature, so nothing ties it to its DID")
+		c.Advise(ErrUnsigned, at.Key("signature"), "the package has no signature, so nothing ties it to its DID")
 	}
 	if isPackage && a.Checksum == "" {
-		c.advise(ErrNoChecksum, at.Key("checksum"), "the package has no checksum")
+		c.Advise(ErrNoChecksum, at.Key("checksum"), "the package has no checksum")
 	}
 }
 
-func checkChecksum(c *checker, at *place, extra members, checksum string) {
+func checkChecksum(c checker, at *place, extra members, checksum string) {
 	// FAIR Core, "checksum", allows custom algorithms.
 	if name, value, _ := strings.Cut(checksum, ":"); strings.HasPrefix(name, "x-") && value != "" {
-		c.advise(ErrChecksumSyntax, at.Key("checksum"), "the checksum algorithm %s is custom, so it cannot be verified", report.Quote(name))
+		const msg = "the checksum algorithm %s is custom, so it cannot be verified"
+		c.Advise(ErrChecksumSyntax, at.Key("checksum"), msg, report.Quote(name))
 		return
 	}
 	c.formatted(at, extra, "checksum", checksum, checksumFormat)
@@ -115,7 +117,7 @@ type Auth struct {
 	Extra   strictjson.Extra `json:"-"`
 }
 
-func (a *Auth) check(c *checker, at *place) {
+func (a *Auth) check(c checker, at *place) {
 	if a.Type == "" {
 		c.missing(at, "type")
 	}

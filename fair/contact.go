@@ -12,11 +12,11 @@ type Person struct {
 	Extra strictjson.Extra `json:"-"`
 }
 
-func checkPeople(c *checker, at *place, people []Person) {
+func checkPeople(c checker, at *place, people []Person) {
 	for i, p := range people {
 		at := at.Index(i)
 		if c.require(at, p.Extra, "name", p.Name) && p.Name == "" {
-			c.tolerate(ErrEmptyString, at.Key("name"), "the name is empty")
+			c.Tolerate(ErrEmptyString, at.Key("name"), "the name is empty")
 		}
 		c.formatted(at, p.Extra, "url", p.URL, urlFormat)
 		c.formatted(at, p.Extra, "email", p.Email, emailFormat)
@@ -30,11 +30,11 @@ type Contact struct {
 	Extra strictjson.Extra `json:"-"`
 }
 
-func checkContacts(c *checker, at *place, contacts []Contact) {
+func checkContacts(c checker, at *place, contacts []Contact) {
 	for i, s := range contacts {
 		at := at.Index(i)
 		if s.URL == "" && s.Email == "" {
-			c.advise(ErrNoAddress, at, "the security contact has neither a url nor an email")
+			c.Advise(ErrNoAddress, at, "the security contact has neither a url nor an email")
 		}
 		c.formatted(at, s.Extra, "url", s.URL, urlFormat)
 		c.formatted(at, s.Extra, "email", s.Email, emailFormat)

@@ -44,11 +44,11 @@ func (x *Context) UnmarshalJSON(data []byte) error {
 
 func (x Context) isZero() bool { return x.URL == "" && x.More == nil }
 
-func (x Context) check(c *checker, at *place, want string) {
+func (x Context) check(c checker, at *place, want string) {
 	switch {
 	case x.isZero():
-		c.fail(ErrContext, at.Key("@context"), "the context is missing; it must be %q", want)
+		c.Fail(ErrContext, at.Key("@context"), "the context is missing; it must be %q", want)
 	case x.URL != want:
-		c.fail(ErrContext, at.Key("@context"), "the context must be %q, not %s", want, report.Quote(x.URL))
+		c.Fail(ErrContext, at.Key("@context"), "the context must be %q, not %s", want, report.Quote(x.URL))
 	}
 }

@@ -14,7 +14,7 @@ import (
 
 // The limits of the zero [Options].
 const (
-	DefaultMaxSize  = 64 << 20
+	DefaultMaxSize  = 64 << 20 // 64 MiB
 	DefaultMaxArray = 250_000
 )
 
@@ -28,7 +28,7 @@ type Options struct {
 // A standalone is a Metadata, Release or Repository.
 type standalone interface {
 	decode(d *decoder, at *place, data []byte)
-	check(c *checker)
+	check(c checker)
 }
 
 // read decodes and checks a standalone document. If data is not JSON at all,
@@ -41,7 +41,7 @@ func (o Options) read(data []byte, doc standalone, list *report.List) {
 	}
 	var d decoder
 	doc.decode(&d, nil, data)
-	doc.check((&checker{list: list}).after(&d))
+	doc.check(reading(list).after(&d))
 }
 
 func (o Options) limits() strictjson.Options {
@@ -85,7 +85,7 @@ func (d *decoder) value(at *place, data []byte, v any) {
 		return
 	}
 	for _, p := range report.Of(parts.Unmarshal(data, v)) {
-		p.Path, p.Line, p.Column = slices.Concat(at.path(), p.Path), 0, 0
+		p.Path, p.Line, p.Column = slices.Concat(at.Path(), p.Path), 0, 0
 		d.faults.Add(p)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/github/go-spdx/v2/spdxexp/spdxlicenses"
 
@@ -132,7 +133,7 @@ func isIDString(s string) bool {
 }
 
 var (
-	licenseWord = regexp.MustCompile(`\pL+|[0-9]+(\.[0-9]+)*|\+`)
+	licenseWord = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\pL+|[0-9]+(\.[0-9]+)*|\+`) })
 	licenseName = strings.NewReplacer(
 		"affero general public", "agpl", "lesser general public", "lgpl", "general public", "gpl",
 		"mozilla public", "mpl", "eclipse public", "epl", "european union public", "eupl",
@@ -148,7 +149,7 @@ func (l License) Suggest() License {
 	}
 	var words []string
 	later := false
-	for _, word := range licenseWord.FindAllString(licenseName.Replace(strings.ToLower(string(l))), -1) {
+	for _, word := range licenseWord().FindAllString(licenseName.Replace(strings.ToLower(string(l))), -1) {
 		switch word {
 		case "+", "later", "newer", "higher", "above", "greater":
 			later = true

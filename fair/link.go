@@ -73,7 +73,7 @@ func (ls *Links) UnmarshalJSON(data []byte) error {
 			(*ls)[relation] = nil
 			continue
 		}
-		links, bare := oneOrMany[Link](&d, (*place)(nil).Key(relation), raw[relation])
+		links, bare := oneOrMany[Link](&d, root.Key(relation), raw[relation])
 		for i := range links {
 			links[i].listed = !bare
 		}
@@ -82,15 +82,15 @@ func (ls *Links) UnmarshalJSON(data []byte) error {
 	return d.faults.Err()
 }
 
-func (ls Links) check(c *checker, at *place) {
+func (ls Links) check(c checker, at *place) {
 	for _, relation := range sortedKeys(ls) {
 		links, at := ls[relation], at.Key("_links").Key(relation)
 		if links == nil {
-			c.tolerate(ErrNullMember, at, "a relation without links must be left out, not null")
+			c.Tolerate(ErrNullMember, at, "a relation without links must be left out, not null")
 		}
 		for i, l := range links {
 			if !present(l.Extra, "href", l.Href) {
-				c.tolerate(ErrLink, at.element(i, isBareLink(links)).Key("href"), "a link must have an href")
+				c.Tolerate(ErrLink, at.Element(i, isBareLink(links)).Key("href"), "a link must have an href")
 			}
 		}
 	}

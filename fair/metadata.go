@@ -84,7 +84,7 @@ func (o Options) readMetadata(data []byte) (*Metadata, *report.List) {
 	o.read(data, h, list)
 	usable := list.Errors() == 0
 	// Each release is checked as it is decoded, while it is in the processor's cache.
-	m.checkReleases(&checker{list: list}, h.decodeRelease)
+	m.checkReleases(reading(list), h.decodeRelease)
 	if !usable {
 		return nil, list
 	}
@@ -93,7 +93,7 @@ func (o Options) readMetadata(data []byte) (*Metadata, *report.List) {
 
 // Validate holds m and its releases to the letter of the specification.
 func (m *Metadata) Validate() error {
-	return validate(func(c *checker) {
+	return validate(func(c checker) {
 		m.check(c)
 		m.checkReleases(c, func(int) {})
 	})
@@ -169,30 +169,32 @@ var registeredTypes = []string{"wp-core", "wp-plugin", "wp-theme", "typo3-core",
 
 // check applies the rules of FAIR Core, "Metadata Document", but not those of
 // the releases.
-func (m *Metadata) check(c *checker) {
-	var at *place
+func (m *Metadata) check(c checker) {
+	at := root
 	m.Context.check(c, at, MetadataContext)
 	if c.require(at, m.Extra, "id", string(m.ID)) && !isDID(string(m.ID)) {
-		c.fail(ErrID, at.Key("id"), "%s is not a DID such as did:web:example.com", report.Quote(string(m.ID)))
+		c.Fail(ErrID, at.Key("id"), "%s is not a DID such as did:web:example.com", report.Quote(string(m.ID)))
 	}
-	if c.require(at, m.Extra, "type", m.Type) && !slices.Contains(registeredTypes, m.Type) && !strings.HasPrefix(m.Type, "x-") {
+	knownType := slices.Contains(registeredTypes, m.Type) || strings.HasPrefix(m.Type, "x-")
+	if c.require(at, m.Extra, "type", m.Type) && !knownType {
 		const msg = "the package type %s is not registered; a custom type should start with x-"
-		c.advise(ErrTypeUnregistered, at.Key("type"), msg, report.Quote(m.Type))
+		c.Advise(ErrTypeUnregistered, at.Key("type"), msg, report.Quote(m.Type))
 	}
 	if c.require(at, m.Extra, "license", string(m.License)) {
 		for _, p := range report.Of(m.License.Validate()) {
-			if p.Path = at.Key("license").path(); !c.letter {
+			p.Path = at.Key("license").Path()
+			if !c.Letter {
 				p.Severity = packspec.SeverityWarning
 			}
-			c.list.Add(p)
+			c.List.Add(p)
 		}
 	}
 	if len(m.Authors) == 0 {
-		c.tolerate(ErrNoAuthor, at.Key("authors"), "a package must name at least one author")
+		c.Tolerate(ErrNoAuthor, at.Key("authors"), "a package must name at least one author")
 	}
 	checkPeople(c, at.Key("authors"), m.Authors)
 	if len(m.Security) == 0 {
-		c.tolerate(ErrNoSecurity, at.Key("security"), "a package must have at least one security contact")
+		c.Tolerate(ErrNoSecurity, at.Key("security"), "a package must have at least one security contact")
 	}
 	checkContacts(c, at.Key("security"), m.Security)
 	if m.Releases == nil {
@@ -201,17 +203,18 @@ func (m *Metadata) check(c *checker) {
 	m.checkOptional(c, at)
 }
 
-func (m *Metadata) checkOptional(c *checker, at *place) {
+func (m *Metadata) checkOptional(c checker, at *place) {
 	switch {
 	case !present(m.Extra, "slug", m.Slug):
 	case m.SafeSlug() == "":
-		c.tolerate(ErrSlug, at.Key("slug"), "the slug %s must start with a letter and hold only letters, digits, - and _", report.Quote(m.Slug))
-	case c.letter && isDigit(m.Slug[0]): // a later revision allows it, so reading does
-		c.fail(ErrSlug, at.Key("slug"), "the slug %s must start with a letter", report.Quote(m.Slug))
+		const msg = "the slug %s must start with a letter and hold only letters, digits, - and _"
+		c.Tolerate(ErrSlug, at.Key("slug"), msg, report.Quote(m.Slug))
+	case c.Letter && isDigit(m.Slug[0]): // a later revision allows it, so reading does
+		c.Fail(ErrSlug, at.Key("slug"), "the slug %s must start with a letter", report.Quote(m.Slug))
 	}
 	const latest = "latest-security-release"
 	if v := m.LatestSecurityRelease; present(m.Extra, latest, string(v)) && !v.IsValid() {
-		c.tolerate(ErrVersion, at.Key(latest), "%s", v.complaint())
+		c.Tolerate(ErrVersion, at.Key(latest), "%s", v.complaint())
 	}
 	c.notNull(at, m.Extra,
 		optional{"name", m.Name != ""}, optional{"slug", m.Slug != ""}, optional{"filename", m.Filename != ""},
@@ -219,7 +222,8 @@ func (m *Metadata) checkOptional(c *checker, at *place) {
 		optional{"last_updated", m.LastUpdated != ""}, optional{latest, m.LatestSecurityRelease != ""})
 	s := m.Sections
 	c.notNull(at.Key("sections"), s.Extra,
-		optional{"description", s.Description != ""}, optional{"changelog", s.Changelog != ""}, optional{"security", s.Security != ""})
+		optional{"description", s.Description != ""}, optional{"changelog", s.Changelog != ""},
+		optional{"security", s.Security != ""})
 	c.objects(at, m.Extra,
 		optional{"sections", s.Description != "" || s.Changelog != "" || s.Security != "" || s.Extra != nil},
 		optional{"_links", m.Links != nil})
@@ -227,26 +231,28 @@ func (m *Metadata) checkOptional(c *checker, at *place) {
 }
 
 // checkReleases calls prepare for every release, before it checks that one.
-func (m *Metadata) checkReleases(c *checker, prepare func(i int)) {
+func (m *Metadata) checkReleases(c checker, prepare func(i int)) {
 	first := make(map[Version]int, len(m.Releases))
 	for i := range m.Releases {
-		if prepare(i); c.list.Full() {
+		if prepare(i); c.List.Full() {
 			continue
 		}
 		r, at := &m.Releases[i], releasePlace(i)
-		before := c.list.Errors()
-		if r.checkEmbedded(c, at); c.list.Errors() > before {
+		before := c.List.Errors()
+		if r.checkEmbedded(c, at); c.List.Errors() > before {
 			continue
 		}
 		// FAIR Core, "Version immutability": the first record is the canonical one.
 		key := r.Version.Canonical()
 		if j, seen := first[key]; seen {
-			c.tolerate(ErrDuplicateVersion, at.Key("version"), "%s", duplicateOf(r.Version, j))
+			c.Tolerate(ErrDuplicateVersion, at.Key("version"), "%s", duplicateOf(r.Version, j))
 		} else {
 			first[key] = i
 		}
 	}
 }
+
+func releasePlace(i int) *place { return root.Key("releases").Index(i) }
 
 func isDID(s string) bool {
 	_, err := did.Parse(s)

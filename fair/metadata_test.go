@@ -385,6 +385,24 @@ func TestMemoryIsLinearInReleases(t *testing.T) {
 	}
 }
 
+func TestProblemsShareALongKey(t *testing.T) {
+	key := strings.Repeat("k", 1<<20)
+	for _, artifact := range []string{`{"url":""}`, `{"url":1}`} {
+		artifacts := `{"` + key + `":[` + strings.Repeat(artifact+",", 2000) + artifact + `]}`
+		data := withReleases(`{"version":"1","artifacts":` + artifacts + `}`)
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, problems := fair.CheckMetadata(data)
+		runtime.ReadMemStats(&after)
+		if len(problems) < packspec.MaxProblems || problems[0].Path[3].Key != key {
+			t.Errorf("%s: got %d problems", artifact, len(problems))
+		}
+		if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 100<<20 {
+			t.Errorf("%s: a document of %d bytes took %d", artifact, len(data), allocated)
+		}
+	}
+}
+
 func BenchmarkCheckMetadata(b *testing.B) {
 	for _, n := range []int{1000, 10_000, 100_000} {
 		data := withReleases(manyReleases(n, "requires", `{"env:php":">=8.0","env:wp":">=6.0"}`, "provides", "[]")...)

@@ -70,7 +70,7 @@ func (o Options) CheckRelease(data []byte) (*Release, packspec.Problems) {
 // Validate holds r to the letter of the specification. It allows the context
 // to be absent, as it may be within [Metadata]; set it before writing r alone.
 func (r *Release) Validate() error {
-	return validate(func(c *checker) { r.checkEmbedded(c, nil) })
+	return validate(func(c checker) { r.checkEmbedded(c, nil) })
 }
 
 // Err returns the errors that disable r, or nil if it is usable. Unlike
@@ -80,7 +80,7 @@ func (r *Release) Err() error { return r.errorsAt(nil).Err() }
 
 func (r *Release) errorsAt(at *place) packspec.Problems {
 	var list report.List
-	r.checkEmbedded(&checker{list: &list}, at)
+	r.checkEmbedded(reading(&list), at)
 	return list.Problems().Errors()
 }
 
@@ -187,13 +187,13 @@ func decodeList[T any](d *decoder, r *Release, at *place, m member, raw []byte) 
 }
 
 // check applies the rules of a standalone Release Document.
-func (r *Release) check(c *checker) {
+func (r *Release) check(c checker) {
 	r.Context.check(c, nil, ReleaseContext)
 	r.checkMembers(c, nil)
 }
 
 // checkEmbedded applies the rules of a release within another document.
-func (r *Release) checkEmbedded(c *checker, at *place) {
+func (r *Release) checkEmbedded(c checker, at *place) {
 	if text := r.undecodable; text != nil {
 		var d decoder
 		r = new(Release)
@@ -208,20 +208,20 @@ func (r *Release) checkEmbedded(c *checker, at *place) {
 }
 
 // checkMembers applies the rules of FAIR Core, "Release Document".
-func (r *Release) checkMembers(c *checker, at *place) {
+func (r *Release) checkMembers(c checker, at *place) {
 	switch v, ok := r.Version.parse(); {
 	case !c.require(at, r.Extra, "version", string(r.Version)):
 	case !ok:
-		c.fail(ErrVersion, at.Key("version"), "%s", r.Version.complaint())
+		c.Fail(ErrVersion, at.Key("version"), "%s", r.Version.complaint())
 	case strings.Count(v.numbers, ".") > 2:
-		c.tolerate(ErrVersionParts, at.Key("version"), "the version %s has more than three numbers", r.Version)
+		c.Tolerate(ErrVersionParts, at.Key("version"), "the version %s has more than three numbers", r.Version)
 	}
 	r.checkArtifacts(c, at)
 	r.Requires.check(c, at, "requires")
 	r.Suggests.check(c, at, "suggests")
 	r.Compatibility.check(c, at, "compatibility")
 	if raw := r.Extra["provides"]; r.Provides == nil && isList(raw) && !isEmpty(raw, '[') {
-		c.tolerate(ErrProvidesList, at.Key("provides"), "must be an object that maps types to capabilities, not a list")
+		c.Tolerate(ErrProvidesList, at.Key("provides"), "must be an object that maps types to capabilities, not a list")
 	}
 	if r.Auth != nil {
 		r.Auth.check(c, at.Key("auth"))
@@ -230,7 +230,7 @@ func (r *Release) checkMembers(c *checker, at *place) {
 		r.SBOM.check(c, at.Key("sbom"))
 	}
 	for i, a := range r.Advisories {
-		a.check(c, at.Key("advisory").element(i, len(r.Advisories) == 1 && r.bare[member{name: "advisory"}]))
+		a.check(c, at.Key("advisory").Element(i, len(r.Advisories) == 1 && r.bare[member{name: "advisory"}]))
 	}
 	r.Links.check(c, at)
 	c.notNull(at, r.Extra, optional{"advisory", r.Advisories != nil})

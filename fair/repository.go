@@ -76,16 +76,16 @@ func (r *Repository) decode(d *decoder, at *place, data []byte) {
 }
 
 // check applies the rules of FAIR Core, "Repository Document".
-func (r *Repository) check(c *checker) {
-	var at *place
+func (r *Repository) check(c checker) {
+	at := root
 	r.Context.check(c, at, RepositoryContext)
 	c.require(at, r.Extra, "name", r.Name)
 	if len(r.Maintainers) == 0 {
-		c.fail(strictjson.ErrMissing, at.Key("maintainers"), "a repository must name at least one maintainer")
+		c.Fail(strictjson.ErrMissing, at.Key("maintainers"), "a repository must name at least one maintainer")
 	}
 	checkPeople(c, at.Key("maintainers"), r.Maintainers)
 	if len(r.Security) == 0 {
-		c.fail(strictjson.ErrMissing, at.Key("security"), "a repository must have at least one security contact")
+		c.Fail(strictjson.ErrMissing, at.Key("security"), "a repository must have at least one security contact")
 	}
 	checkContacts(c, at.Key("security"), r.Security)
 	if c.require(at, r.Extra, "privacy", r.Privacy) {

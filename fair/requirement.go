@@ -21,7 +21,8 @@ type Requirements map[string]Constraint
 // A version may be spelled as its system spells it, such as "7.4.3-4ubuntu2.29",
 // "6.9-RC1" or "8.4.0RC1". Only the numbers that it starts with count, so these
 // meet >=7.4.3, >=6.9 and >=8.4. A suffix is looked at only by a comparator that
-// has a pre-release itself: 6.9-RC1 does not meet >=6.9-RC2.
+// has a pre-release itself, and then in any case: 6.9-RC1 meets >=6.9-beta2,
+// but not >=6.9-RC2.
 type Environment map[string]Version
 
 // Validate fails if a key is not env:NAME, or a version does not start with a number.
@@ -55,7 +56,9 @@ func (groups alternatives) allowSystem(v versionParts) bool {
 		if c.version.pre == "" {
 			return c.allows(versionParts{numbers: v.numbers})
 		}
-		return c.allows(v)
+		// Systems write 6.9-beta1 and then 6.9-RC1, which ASCII would order otherwise.
+		c.version.pre = strings.ToLower(c.version.pre)
+		return c.allows(versionParts{v.numbers, strings.ToLower(v.pre)})
 	})
 }
 
@@ -72,13 +75,13 @@ func (rs Requirements) Packages() []did.DID {
 
 // check applies the rules of FAIR Core, "requires", which "suggests" and
 // "compatibility" share.
-func (rs Requirements) check(c *checker, release *place, name string) {
+func (rs Requirements) check(c checker, release *place, name string) {
 	for _, key := range sortedKeys(rs) {
-		if env, ok := strings.CutPrefix(key, envPrefix); ok && env == "" || !ok && !isDID(key) {
-			c.fail(ErrRequirementKey, release.Key(name).Key(key), "the key %s is neither a DID nor env:NAME", report.Quote(key))
+		if isEnv := strings.HasPrefix(key, envPrefix) && key != envPrefix; !isEnv && !isDID(key) {
+			c.Fail(ErrRequirementKey, release.Key(name).Key(key), "the key %s is neither a DID nor env:NAME", report.Quote(key))
 		}
 		if _, err := rs[key].parse(); err != nil {
-			c.tolerate(ErrConstraint, release.Key(name).Key(key), "%v", err)
+			c.Tolerate(ErrConstraint, release.Key(name).Key(key), "%v", err)
 		}
 	}
 }
@@ -121,10 +124,11 @@ func (r *Release) Untested(env Environment) packspec.Problems {
 		tested, have := r.Compatibility[key], env[key]
 		parts, readable := have.parseSystem()
 		if groups, err := tested.parse(); readable && err == nil && !groups.allowSystem(parts) {
+			const msg = "version %s was tested with %s %s, not with %s"
 			list.Add(packspec.Problem{
 				Severity: packspec.SeverityWarning, Code: ErrUntested, Expected: string(tested), Actual: string(have),
 				Path:    packspec.Path{{Key: "compatibility"}, {Key: key}},
-				Message: fmt.Sprintf("version %s was tested with %s %s, not with %s", r.Version, report.Clip(key), report.Clip(string(tested)), have),
+				Message: fmt.Sprintf(msg, r.Version, report.Clip(key), report.Clip(string(tested)), have),
 			})
 		}
 	}

@@ -14,9 +14,10 @@ type SBOM struct {
 }
 
 // check applies the rules of FAIR Core, "sbom".
-func (s *SBOM) check(c *checker, at *place) {
+func (s *SBOM) check(c checker, at *place) {
 	if present(s.Extra, "format", s.Format) && s.Format != "cyclonedx" && s.Format != "spdx" {
-		c.fail(ErrSBOMFormat, at.Key("format"), `the SBOM format must be "cyclonedx" or "spdx", not %s`, report.Quote(s.Format))
+		const msg = `the SBOM format must be "cyclonedx" or "spdx", not %s`
+		c.Fail(ErrSBOMFormat, at.Key("format"), msg, report.Quote(s.Format))
 	}
 	c.notNull(at, s.Extra, optional{"format", s.Format != ""})
 	c.formatted(at, s.Extra, "url", s.URL, urlFormat)

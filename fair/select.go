@@ -85,11 +85,12 @@ func (m *Metadata) Candidates(criteria Criteria) iter.Seq2[*Release, packspec.Pr
 func (criteria Criteria) objections(wanted alternatives, c candidate) packspec.Problems {
 	switch v, _ := c.Version.parse(); {
 	case criteria.Constraint != "" && !wanted.allow(v):
-		return c.objection(ErrExcluded, fmt.Sprintf("version %s does not meet %s", c.Version, report.Quote(string(criteria.Constraint))))
+		constraint := report.Quote(string(criteria.Constraint))
+		return c.objection(ErrExcluded, fmt.Sprintf("version %s does not meet %s", c.Version, constraint))
 	case v.pre != "" && !criteria.Prerelease && !wanted.namePrereleaseOf(v):
 		return c.objection(ErrPrerelease, fmt.Sprintf("version %s is a pre-release", c.Version))
 	}
-	unmet := c.Requires.unmet(criteria.Environment, releasePlace(c.index).path().Key("requires"))
+	unmet := c.Requires.unmet(criteria.Environment, releasePlace(c.index).Key("requires").Path())
 	for i := range unmet {
 		unmet[i].Message = fmt.Sprintf("version %s %s", c.Version, unmet[i].Message)
 	}
@@ -104,7 +105,8 @@ type candidate struct {
 }
 
 func (c candidate) objection(code packspec.Code, message string) packspec.Problems {
-	return packspec.Problems{{Code: code, Path: releasePlace(c.index).path().Key("version"), Actual: report.Clip(string(c.Version)), Message: message}}
+	at := releasePlace(c.index).Key("version")
+	return packspec.Problems{{Code: code, Path: at.Path(), Actual: report.Clip(string(c.Version)), Message: message}}
 }
 
 // ranked yields the releases by falling precedence, and equal ones in the

@@ -59,7 +59,8 @@ func (d Digest) Verify(doc *did.Document, signature string) (did.SigningKey, err
 	case signature == "":
 		p.Code, p.Err, p.Message = ErrUnsigned, ErrSignature, "the artifact has no signature"
 	case sig == nil:
-		p.Err, p.Message = ErrSignatureSyntax, fmt.Sprintf("the signature %s is not %s", report.Quote(signature), signatureSyntax)
+		p.Err = ErrSignatureSyntax
+		p.Message = fmt.Sprintf("the signature %s is not %s", report.Quote(signature), signatureSyntax)
 	case len(keys) == 0:
 		p.Message = id + " has no Ed25519 signing key to check the signature with"
 	default:
@@ -124,7 +125,8 @@ func signingKey(doc *did.Document, key crypto.Signer) (did.PublicKey, error) {
 		return public, errors.New("fair: artifacts are signed with Ed25519 keys only")
 	}
 	if !slices.ContainsFunc(doc.SigningKeys(), func(k did.SigningKey) bool { return k.Key == public }) {
-		return public, report.Errorf(did.ErrNoSigningKey, "the key %v is not a signing key of %s", public, report.Clip(string(doc.ID)))
+		id := report.Clip(string(doc.ID))
+		return public, report.Errorf(did.ErrNoSigningKey, "the key %v is not a signing key of %s", public, id)
 	}
 	return public, nil
 }

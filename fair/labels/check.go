@@ -3,6 +3,7 @@ package labels
 import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/internal/rules"
 	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/syntax"
@@ -10,7 +11,7 @@ import (
 )
 
 // MaxSize is the most bytes that a document may have.
-const MaxSize = 4 << 20
+const MaxSize = 4 << 20 // 4 MiB
 
 // The faults of a document, besides those of package strictjson, fair.ErrContext,
 // fair.ErrURL and fair.ErrEmptyArray.
@@ -22,68 +23,51 @@ var (
 	ErrReason   = packspec.Code{Name: "report-reason"}    // not a reason that the labeler takes
 )
 
-// A checker applies the rules to typed values, for reading or for Validate.
-type checker struct {
-	*report.List
-	letter bool // hold to the letter of the specification
-}
+// root is the place of a whole document.
+var root *rules.Place
 
 // read decodes and checks a standalone document, and returns it unless it has an error.
-func read[T any](data []byte, rules func(*T, checker)) (*T, packspec.Problems) {
+func read[T any](data []byte, check func(*T, rules.Checker)) (*T, packspec.Problems) {
 	var list report.List
 	v := new(T)
 	options := strictjson.Options{MaxSize: MaxSize, Null: strictjson.NullAbsent}
-	problems, _ := document.Check(options, document.SkipBOM(&list, data), v, nil, func(l *report.List) { rules(v, checker{List: l}) })
+	data = document.SkipBOM(&list, data)
+	problems, _ := document.Check(options, data, v, nil, func(l *report.List) { check(v, rules.Checker{List: l}) })
 	if list.Add(problems...); list.Errors() > 0 {
 		v = nil
 	}
 	return v, list.Problems()
 }
 
-func validate(rules func(checker)) error {
-	c := checker{new(report.List), true}
-	rules(c)
-	return c.Err()
-}
-
-// tolerate reports what the specification forbids, but does not hide a label's meaning.
-func (c checker) tolerate(code packspec.Code, at packspec.Path, format string, args ...any) {
-	if c.letter {
-		c.Errorf(code, at, format, args...)
-	} else {
-		c.Warnf(code, at, format, args...)
-	}
-}
-
 const missing = "the required member %q is missing or empty"
 
 // require reports whether a member has a value, and fails if it has none.
-func (c checker) require(at packspec.Path, name, value string) bool {
+func require(c rules.Checker, at *rules.Place, name, value string) bool {
 	if value == "" {
-		c.Errorf(strictjson.ErrMissing, at.Key(name), missing, name)
+		c.Fail(strictjson.ErrMissing, at.Key(name), missing, name)
 	}
 	return value != ""
 }
 
-// context checks a @context, which only a standalone document must have.
-func (c checker) context(at packspec.Path, x fair.Context, want string, standalone bool) {
+// checkContext checks a @context, which only a standalone document must have.
+func checkContext(c rules.Checker, at *rules.Place, x fair.Context, want string, standalone bool) {
 	switch {
 	case x.URL == want || x.URL == "" && x.More == nil && !standalone:
 	case standalone:
-		c.Errorf(fair.ErrContext, at.Key("@context"), "the context must be %q", want)
+		c.Fail(fair.ErrContext, at.Key("@context"), "the context must be %q", want)
 	default:
-		c.tolerate(fair.ErrContext, at.Key("@context"), "the context must be %q", want)
+		c.Tolerate(fair.ErrContext, at.Key("@context"), "the context must be %q", want)
 	}
 }
 
-func (c checker) date(at packspec.Path, date string) {
+func checkDate(c rules.Checker, at *rules.Place, date string) {
 	if !syntax.DateTime(date) {
-		c.tolerate(ErrDate, at.Key("date"), "%s is not a date and time such as 2026-03-02T08:30:00Z", report.Quote(date))
+		c.Tolerate(ErrDate, at.Key("date"), "%s is not a date and time such as 2026-03-02T08:30:00Z", report.Quote(date))
 	}
 }
 
-func (c checker) uri(at packspec.Path, name, value string) {
+func checkURL(c rules.Checker, at *rules.Place, name, value string) {
 	if !syntax.URI(value) {
-		c.tolerate(fair.ErrURL, at.Key(name), "%s is not an absolute URL", report.Quote(value))
+		c.Tolerate(fair.ErrURL, at.Key(name), "%s is not an absolute URL", report.Quote(value))
 	}
 }

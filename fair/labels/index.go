@@ -8,6 +8,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/internal/rules"
 	"github.com/packspec/packspec/internal/prose"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/syntax"
@@ -44,25 +45,25 @@ func ParseIndex(data []byte) (*Index, error) {
 func CheckIndex(data []byte) (*Index, packspec.Problems) { return read(data, (*Index).check) }
 
 // Validate holds x to the letter of the specification.
-func (x *Index) Validate() error { return validate(x.check) }
+func (x *Index) Validate() error { return rules.Validate(x.check) }
 
-func (x *Index) check(c checker) {
-	var top packspec.Path
-	c.context(top, x.Context, IndexContext, true)
-	c.require(top, "name", x.Name)
+func (x *Index) check(c rules.Checker) {
+	checkContext(c, root, x.Context, IndexContext, true)
+	require(c, root, "name", x.Name)
 	if !slices.Contains(x.Supports, actionQuery) {
-		c.Errorf(ErrSupports, top.Key("supports"), `a labeler must support "query"`)
+		c.Fail(ErrSupports, root.Key("supports"), `a labeler must support "query"`)
 	}
 	for i, action := range x.Supports {
 		if action != actionQuery && action != actionReport {
-			c.tolerate(ErrSupports, top.Key("supports").Index(i), `%s is neither "query" nor "report"`, report.Quote(action))
+			c.Tolerate(ErrSupports, root.Key("supports").Index(i), `%s is neither "query" nor "report"`, report.Quote(action))
 		}
 	}
 	if len(x.Reasons) == 0 && (x.Reasons != nil || slices.Contains(x.Supports, actionReport)) {
-		c.tolerate(ErrSupports, top.Key("reasons"), "a labeler that takes reports must list a reason, and any other must leave the list out")
+		const msg = "a labeler that takes reports must list a reason, and any other must leave the list out"
+		c.Tolerate(ErrSupports, root.Key("reasons"), msg)
 	}
 	for _, id := range slices.Sorted(maps.Keys(x.Reasons)) {
-		c.require(top.Key("reasons").Key(id), "name", x.Reasons[id].Name)
+		require(c, root.Key("reasons").Key(id), "name", x.Reasons[id].Name)
 	}
 }
 
@@ -101,19 +102,18 @@ func ParseReport(data []byte) (*Report, error) {
 func CheckReport(data []byte) (*Report, packspec.Problems) { return read(data, (*Report).check) }
 
 // Validate holds r to the letter of the specification.
-func (r *Report) Validate() error { return validate(r.check) }
+func (r *Report) Validate() error { return rules.Validate(r.check) }
 
-func (r *Report) check(c checker) {
-	var top packspec.Path
-	if _, _, err := r.Subject.Split(); c.require(top, "subject", string(r.Subject)) && err != nil {
-		c.Errorf(ErrSubject, top.Key("subject"), "%s", report.Of(err)[0].Message)
+func (r *Report) check(c rules.Checker) {
+	if _, _, err := r.Subject.Split(); require(c, root, "subject", string(r.Subject)) && err != nil {
+		c.Fail(ErrSubject, root.Key("subject"), "%s", report.Of(err)[0].Message)
 	}
-	if c.require(top, "reason", r.Reason) && (!syntax.URI(r.Reason) || r.reasonID() == "") {
-		c.Errorf(ErrReason, top.Key("reason"), "%s is not of the form https://LABELER#reasons.ID", report.Quote(r.Reason))
+	if require(c, root, "reason", r.Reason) && (!syntax.URI(r.Reason) || r.reasonID() == "") {
+		c.Fail(ErrReason, root.Key("reason"), "%s is not of the form https://LABELER#reasons.ID", report.Quote(r.Reason))
 	}
-	c.require(top, "message", r.Message)
+	require(c, root, "message", r.Message)
 	if r.Date != "" {
-		c.date(top, r.Date)
+		checkDate(c, root, r.Date)
 	}
 }
 

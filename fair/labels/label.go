@@ -8,6 +8,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/internal/rules"
 	"github.com/packspec/packspec/internal/prose"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
@@ -36,7 +37,11 @@ const (
 
 // IsDefined reports whether v is one of the values that the specification defines.
 func (v Value) IsDefined() bool {
-	return slices.Contains([]Value{Block, Hide, Warn, Verified, VulnerableCritical, VulnerableHigh, VulnerableMedium, VulnerableLow}, v)
+	switch v {
+	case Block, Hide, Warn, Verified, VulnerableCritical, VulnerableHigh, VulnerableMedium, VulnerableLow:
+		return true
+	}
+	return false
 }
 
 // IsNegative reports whether v speaks against its subject, and so has to be shown.
@@ -65,35 +70,42 @@ func ParseLabel(data []byte) (*Label, error) {
 // CheckLabel returns all errors and warnings of a standalone Label Document, and
 // the document unless there is an error.
 func CheckLabel(data []byte) (*Label, packspec.Problems) {
-	return read(data, func(l *Label, c checker) { l.check(c, nil, true) })
+	return read(data, func(l *Label, c rules.Checker) { l.check(c, root, true) })
 }
 
 // Validate holds l to the letter of the specification. It allows the context to be
 // absent, as it may be in a [List]; set it before writing l alone.
-func (l *Label) Validate() error { return validate(func(c checker) { l.check(c, nil, false) }) }
+func (l *Label) Validate() error {
+	return rules.Validate(func(c rules.Checker) { l.check(c, root, false) })
+}
 
-func (l *Label) check(c checker, at packspec.Path, standalone bool) {
-	c.context(at, l.Context, LabelContext, standalone)
-	if _, _, err := l.Subject.Split(); c.require(at, "subject", string(l.Subject)) && err != nil {
+func (l *Label) check(c rules.Checker, at *rules.Place, standalone bool) {
+	checkContext(c, at, l.Context, LabelContext, standalone)
+	if _, _, err := l.Subject.Split(); require(c, at, "subject", string(l.Subject)) && err != nil {
 		// A list may hold labels of any subject, and so of a kind that is yet to be defined.
-		checker{c.List, c.letter || standalone}.tolerate(ErrSubject, at.Key("subject"), "%s", report.Of(err)[0].Message)
+		flag := c.Tolerate
+		if standalone {
+			flag = c.Fail
+		}
+		flag(ErrSubject, at.Key("subject"), "%s", report.Of(err)[0].Message)
 	}
-	if c.require(at, "value", string(l.Value)) && !l.Value.IsDefined() {
-		c.Warnf(ErrValue, at.Key("value"), "%s is not a label that the specification defines", report.Quote(string(l.Value)))
+	if require(c, at, "value", string(l.Value)) && !l.Value.IsDefined() {
+		c.Advise(ErrValue, at.Key("value"), "%s is not a label that the specification defines", report.Quote(string(l.Value)))
 	}
-	c.uri(at, "source", l.Source)
-	c.date(at, l.Date)
-	if len(l.Sig) == 0 && !c.letter { // Writing supplies one.
-		c.Warnf(strictjson.ErrMissing, at.Key("sig"), missing, "sig")
+	checkURL(c, at, "source", l.Source)
+	checkDate(c, at, l.Date)
+	if len(l.Sig) == 0 && !c.Letter { // Writing supplies one.
+		c.Advise(strictjson.ErrMissing, at.Key("sig"), missing, "sig")
 	}
-	if at = at.Key("context"); l.Detail.wasArray && !c.letter {
-		c.Warnf(fair.ErrEmptyArray, at, "must be an object, not an empty array; write {} or leave it out")
+	at = at.Key("context")
+	if l.Detail.wasArray && !c.Letter {
+		c.Advise(fair.ErrEmptyArray, at, "must be an object, not an empty array; write {} or leave it out")
 	}
 	if l.Detail.URL != "" {
-		c.uri(at, "url", l.Detail.URL)
+		checkURL(c, at, "url", l.Detail.URL)
 	}
 	if l.Value == Warn && l.Detail.Message+l.Detail.URL == "" {
-		c.tolerate(strictjson.ErrMissing, at.Key("message"), "a !warn label must say what it warns of")
+		c.Tolerate(strictjson.ErrMissing, at.Key("message"), "a !warn label must say what it warns of")
 	}
 }
 
@@ -142,7 +154,8 @@ func (d Detail) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON implements [json.Unmarshaler].
 func (d *Detail) UnmarshalJSON(data []byte) error {
-	if *d = (Detail{wasArray: strings.Join(strings.Fields(string(data)), "") == "[]"}); d.wasArray {
+	*d = Detail{wasArray: string(bytes.Join(bytes.Fields(data), nil)) == "[]"}
+	if d.wasArray {
 		return nil
 	}
 	var fields detailFields
@@ -181,7 +194,7 @@ func ParseList(data []byte) (List, error) {
 // CheckList returns all errors and warnings of an array of labels, and the list
 // unless there is an error: a label that cannot be read may be the one that blocks.
 func CheckList(data []byte) (List, packspec.Problems) {
-	list, problems := read(data, func(list *List, c checker) { list.check(c) })
+	list, problems := read(data, func(list *List, c rules.Checker) { list.check(c) })
 	if list == nil {
 		return nil, problems
 	}
@@ -189,11 +202,11 @@ func CheckList(data []byte) (List, packspec.Problems) {
 }
 
 // Validate holds each label to the letter of the specification.
-func (list List) Validate() error { return validate(list.check) }
+func (list List) Validate() error { return rules.Validate(list.check) }
 
-func (list List) check(c checker) {
-	for i := 0; i < len(list) && !c.Full(); i++ {
-		list[i].check(c, packspec.Path{}.Index(i), false)
+func (list List) check(c rules.Checker) {
+	for i := 0; i < len(list) && !c.List.Full(); i++ {
+		list[i].check(c, root.Index(i), false)
 	}
 }
 

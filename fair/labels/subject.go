@@ -28,7 +28,8 @@ func (s Subject) Split() (did.DID, fair.Version, error) {
 	text, version, isRelease := strings.Cut(rest, releasesPath)
 	id, err := did.Parse(text)
 	if !ok || err != nil || isRelease && !fair.Version(version).IsValid() {
-		return "", "", report.Errorf(ErrSubject, "%s is neither fairpm:DID nor fairpm:DID/releases/VERSION", report.Quote(string(s)))
+		const msg = "%s is neither fairpm:DID nor fairpm:DID/releases/VERSION"
+		return "", "", report.Errorf(ErrSubject, msg, report.Quote(string(s)))
 	}
 	return id, fair.Version(version), nil
 }
