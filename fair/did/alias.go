@@ -63,9 +63,9 @@ func aliasDomain(alias string) (string, error) {
 	case len(aliasRecord+domain) > maxRecordLength:
 		return "", report.Errorf(ErrAlias, "the alias %s is too long for DNS", report.Quote(alias))
 	case len(labels) < 2 || slices.ContainsFunc(labels, malformed):
-		return "", report.Errorf(ErrAlias,
-			"%s is not a domain such as example.com: it needs two or more parts, each of two or more lower-case ASCII letters, digits or hyphens",
-			report.Quote(alias))
+		const msg = "%s is not a domain such as example.com: it needs two or more parts, " +
+			"each of two or more lower-case ASCII letters, digits or hyphens"
+		return "", report.Errorf(ErrAlias, msg, report.Quote(alias))
 	}
 	return domain, nil
 }
@@ -90,7 +90,8 @@ func (r *Resolver) VerifyAlias(ctx context.Context, d *Document) (string, error)
 	}
 	name := aliasRecord + domain
 	records, err := lookup(ctx, name)
-	if dns, ok := errors.AsType[*net.DNSError](err); err != nil && (!ok || !dns.IsNotFound) {
+	dns, _ := errors.AsType[*net.DNSError](err)
+	if noRecord := dns != nil && dns.IsNotFound; err != nil && !noRecord {
 		return "", fmt.Errorf("did: looking up %s: %w", name, err)
 	}
 	var named []string
@@ -103,7 +104,8 @@ func (r *Resolver) VerifyAlias(ctx context.Context, d *Document) (string, error)
 	case len(named) == 0:
 		return "", report.Errorf(ErrAliasUnconfirmed, "%s needs the TXT record did=%s", name, id)
 	case len(named) > 1:
-		return "", report.Errorf(ErrAliasUnconfirmed, "%s has %d TXT records that name a DID, and may have one", name, len(named))
+		const msg = "%s has %d TXT records that name a DID, and may have one"
+		return "", report.Errorf(ErrAliasUnconfirmed, msg, name, len(named))
 	case DID(named[0]) != d.ID:
 		return "", report.Errorf(ErrAliasUnconfirmed, "%s names %s, not %s", name, report.Quote(named[0]), id)
 	}

@@ -124,7 +124,8 @@ func (d *Document) signingKeys(l *report.List) []SigningKey {
 	var keys []SigningKey
 	for i, m := range d.VerificationMethods {
 		owner, fragment, _ := strings.Cut(m.ID, "#")
-		if m.Type != multikeyType || owner != "" && DID(owner) != d.ID || !strings.HasPrefix(fragment, keyPrefix) {
+		own := owner == "" || DID(owner) == d.ID
+		if m.Type != multikeyType || !own || !strings.HasPrefix(fragment, keyPrefix) {
 			continue
 		}
 		path := packspec.Path{}.Key("verificationMethod").Index(i)
@@ -150,7 +151,8 @@ func (d *Document) repositoryURL(l *report.List) string {
 	}
 	endpoint := d.Services[i].Endpoint
 	u, err := url.Parse(endpoint)
-	if err != nil || u.Scheme != "https" && u.Scheme != "http" || u.Hostname() == "" || strings.Contains(endpoint, " ") {
+	isHTTP := err == nil && (u.Scheme == "https" || u.Scheme == "http")
+	if !isHTTP || u.Hostname() == "" || strings.Contains(endpoint, " ") {
 		l.Add(packspec.Problem{
 			Code: ErrNoRepository, Path: services.Index(i).Key("serviceEndpoint"), Actual: endpoint,
 			Message: "the repository's address must be a string with an absolute HTTPS or HTTP URL",

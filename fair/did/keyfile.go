@@ -50,7 +50,8 @@ func ParseNewKey(data []byte) (*PrivateKey, error) {
 		return nil, err
 	}
 	if public, err := ParsePublicKey(data); err == nil && string(keyfile.Text(data)) == public.String() {
-		return nil, report.Errorf(ErrKey, "this looks like a public key; a private key is needed, such as one that starts with z3u2")
+		const msg = "this looks like a public key; a private key is needed, such as one that starts with z3u2"
+		return nil, report.Errorf(ErrKey, msg)
 	}
 	return key, nil
 }

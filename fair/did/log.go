@@ -92,14 +92,16 @@ func (o Options) VerifyLog(ctx context.Context, id DID, data []byte) (*Log, erro
 		case l.DID() != id:
 			return nil, located(operation, fault(ErrIDMismatch, "", "the operation creates %s, not %s", l.DID(), id))
 		case audit && e.DID != id:
-			return nil, located(entry, fault(ErrIDMismatch, "did", "the entry is for %s, not %s", report.Quote(string(e.DID)), id))
+			other := report.Quote(string(e.DID))
+			return nil, located(entry, fault(ErrIDMismatch, "did", "the entry is for %s, not %s", other, id))
 		case audit && e.CID != cid:
 			return nil, located(entry, fault(ErrLogEntry, "cid", "the operation's CID is %s, not %s", cid, report.Quote(e.CID)))
 		}
 	}
 	for i, e := range entries {
 		if want := l.entries[i].Nullified; e.Nullified != want {
-			return nil, located(packspec.Path{}.Index(i), fault(ErrLogEntry, "nullified", "the later operations make this %v", want))
+			p := fault(ErrLogEntry, "nullified", "the later operations make this %v", want)
+			return nil, located(packspec.Path{}.Index(i), p)
 		}
 	}
 	return l, nil
@@ -242,7 +244,8 @@ func (l *Log) Document() (*Document, error) {
 		d.addMethod(name, strings.TrimPrefix(string(head.VerificationMethods[name]), keyMethod))
 	}
 	for _, name := range slices.Sorted(maps.Keys(head.Services)) {
-		d.Services = append(d.Services, Service{ID: "#" + name, Type: head.Services[name].Type, Endpoint: head.Services[name].URL})
+		service := head.Services[name]
+		d.Services = append(d.Services, Service{ID: "#" + name, Type: service.Type, Endpoint: service.URL})
 	}
 	return d, nil
 }

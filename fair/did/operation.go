@@ -184,7 +184,8 @@ func (op *Operation) UnmarshalJSON(data []byte) error {
 			l.Errorf(ErrOperation, path, "the operation lacks the member %q", name)
 			return
 		}
-		for _, p := range report.Of(strictjson.Options{RejectUnknown: true, Null: strictjson.NullReject}.Unmarshal(raw[name], v)) {
+		exact := strictjson.Options{RejectUnknown: true, Null: strictjson.NullReject}
+		for _, p := range report.Of(exact.Unmarshal(raw[name], v)) {
 			l.Errorf(ErrOperation, slices.Concat(path, p.Path), "%s", p.Message)
 		}
 		delete(raw, name)
@@ -284,7 +285,8 @@ func (op Operation) Validate() error {
 		}
 		for _, name := range names {
 			if len(name) > maxNameLength || !only(name, lower+upper+digits+"-_.") {
-				fault(root.Key(member).Key(name), "a name must have 1 to %d letters, digits, dots, dashes or underscores", maxNameLength)
+				const msg = "a name must have 1 to %d letters, digits, dots, dashes or underscores"
+				fault(root.Key(member).Key(name), msg, maxNameLength)
 			}
 		}
 	}

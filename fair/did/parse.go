@@ -10,7 +10,7 @@ import (
 )
 
 // DefaultMaxSize is the most bytes that a document or log may have by default.
-const DefaultMaxSize = 2 << 20
+const DefaultMaxSize = 2 << 20 // 2 MiB
 
 // Options sets the limit for reading a document or a log. The zero value is ready
 // to use. Input past the limit is refused with strictjson.ErrLimit.

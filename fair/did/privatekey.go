@@ -105,7 +105,7 @@ func newPrivateKey(t KeyType, secret []byte) (*PrivateKey, error) {
 		}
 		signer = key
 	}
-	public, err := NewPublicKey(signer.Public())
+	public, err := newPublicKey(signer.Public())
 	if err != nil {
 		return nil, err
 	}
@@ -149,7 +149,7 @@ func signECDSA(signer crypto.Signer, message []byte) ([]byte, error) {
 	}
 	key, err := NewPublicKey(signer.Public())
 	if err != nil {
-		return nil, fmt.Errorf("did: %w", err)
+		return nil, err
 	}
 	if key.typ == Ed25519 {
 		return nil, errors.New("did: a rotation key must be secp256k1 or P-256, not Ed25519")

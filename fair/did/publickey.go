@@ -46,7 +46,7 @@ func parsePublicKey(data []byte) (PublicKey, error) {
 		return PublicKey{}, err
 	}
 	if key := stdkey.P256(found.Bytes); key != nil && found.Algorithm == keyfile.P256 {
-		return NewPublicKey(key)
+		return newPublicKey(key)
 	}
 	if point, err := secp256k1.ParsePubKey(found.Bytes); err == nil && found.Algorithm == keyfile.Secp256k1 {
 		found.Bytes = point.SerializeCompressed()
@@ -103,6 +103,14 @@ func checkedKey(t KeyType, raw []byte) (PublicKey, error) {
 // ed25519.PublicKey, an *ecdsa.PublicKey on P-256, or a PublicKey. The standard
 // library has no type for secp256k1, so such a signer returns a PublicKey.
 func NewPublicKey(key crypto.PublicKey) (PublicKey, error) {
+	public, err := newPublicKey(key)
+	if err != nil {
+		return PublicKey{}, fmt.Errorf("did: %w", err)
+	}
+	return public, nil
+}
+
+func newPublicKey(key crypto.PublicKey) (PublicKey, error) {
 	switch key := key.(type) {
 	case PublicKey:
 		if key.typ != 0 {

@@ -72,7 +72,8 @@ type Resolver struct {
 func (r *Resolver) init() {
 	r.once.Do(func() {
 		r.client = fetch.New(r.Network)
-		r.cache = newCache(min(cmp.Or(r.CacheAge, DefaultCacheAge), MaxCacheAge), cmp.Or(r.MaxCacheSize, DefaultMaxCacheSize), r.Now)
+		age := min(cmp.Or(r.CacheAge, DefaultCacheAge), MaxCacheAge)
+		r.cache = newCache(age, cmp.Or(r.MaxCacheSize, DefaultMaxCacheSize), r.Now)
 	})
 }
 
@@ -97,7 +98,7 @@ func (r *Resolver) Resolve(ctx context.Context, id DID) (*Document, error) {
 	r.init()
 	data, err := r.cache.get(ctx, id, r.load)
 	if err != nil {
-		return nil, fmt.Errorf("resolving %s: %w", report.Clip(string(id)), err)
+		return nil, fmt.Errorf("did: resolving %s: %w", report.Clip(string(id)), err)
 	}
 	return r.decode(id, data)
 }

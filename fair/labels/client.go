@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair/internal/fetch"
 	"github.com/packspec/packspec/fair/network"
 	"github.com/packspec/packspec/strictjson"
@@ -61,7 +62,6 @@ func (c *Client) Query(ctx context.Context, subjects ...Subject) (List, error) {
 		}
 	}
 	var all List
-	seen := map[string]bool{} // A labeler may give a package's label with each of its releases.
 	for len(ids) > 0 {
 		query := url.Values{}
 		for size := 0; len(ids) > 0 && size < maxQuery; ids = ids[1:] {
@@ -74,10 +74,11 @@ func (c *Client) Query(ctx context.Context, subjects ...Subject) (List, error) {
 		}
 		list, err := ParseList(data)
 		if err != nil {
-			return nil, fmt.Errorf("the labeler's answer: %w", err)
+			return nil, fmt.Errorf("the answer of %s: %w", packspec.Escape(c.URL), err)
 		}
 		all = append(all, list...)
 	}
+	seen := map[string]bool{} // A labeler may give a package's label with each of its releases.
 	return slices.DeleteFunc(all.For(subjects...), func(l Label) bool {
 		identity := fmt.Sprint(l.Subject, " ", l)
 		again := seen[identity]
@@ -94,7 +95,7 @@ func (c *Client) Index(ctx context.Context) (*Index, error) {
 	}
 	x, err := ParseIndex(data)
 	if err != nil {
-		return nil, fmt.Errorf("the labeler's index: %w", err)
+		return nil, fmt.Errorf("the index of %s: %w", packspec.Escape(c.URL), err)
 	}
 	return x, nil
 }
@@ -102,10 +103,6 @@ func (c *Client) Index(ctx context.Context) (*Index, error) {
 // Report sends a report. Reason is an id among the Reasons of the labeler's
 // [Index]; any other fails with [ErrReason], and nothing is sent.
 func (c *Client) Report(ctx context.Context, subject Subject, reason, message string) error {
-	r := Report{
-		Subject: subject, Reason: c.URL + reasonMark + url.PathEscape(reason),
-		Message: message, Date: time.Now().UTC().Format(time.RFC3339),
-	}
 	x, err := c.Index(ctx)
 	if err != nil {
 		return err
@@ -113,6 +110,7 @@ func (c *Client) Report(ctx context.Context, subject Subject, reason, message st
 	if err := x.takes(reason); err != nil {
 		return err
 	}
+	r := Report{Subject: subject, Reason: c.URL + reasonMark + url.PathEscape(reason), Message: message, Date: now()}
 	if err := r.Validate(); err != nil {
 		return err
 	}
@@ -123,6 +121,9 @@ func (c *Client) Report(ctx context.Context, subject Subject, reason, message st
 	return err
 }
 
+func now() string { return time.Now().UTC().Format(time.RFC3339) }
+
+// ask sends a GET with the query, or a POST of the body.
 func (c *Client) ask(ctx context.Context, action string, query url.Values, body []byte) ([]byte, error) {
 	address := c.URL
 	if address == "" || strings.ContainsAny(address, "?#") {
@@ -137,9 +138,10 @@ func (c *Client) ask(ctx context.Context, action string, query url.Values, body 
 	if len(query) > 0 {
 		address += "?" + query.Encode()
 	}
-	answer, err := c.fetcher().Get(ctx, fetch.Request{URL: address, Accept: "application/json", Limit: MaxSize, JSON: body})
+	request := fetch.Request{URL: address, Accept: "application/json", Limit: MaxSize, JSON: body}
+	answer, err := c.fetcher().Get(ctx, request)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("labels: %w", err)
 	}
 	return answer.Data, nil
 }

@@ -121,7 +121,7 @@ func TestHandler(t *testing.T) {
 		{"POST", "/query", "", 405, ""},
 		{"GET", "/report", "", 405, ""},
 		{"POST", "/report", report, 400, "bad code"},
-		{"POST", "/report", known + strings.Repeat(" ", labels.MaxReportSize), 413, ""},
+		{"POST", "/report", known + strings.Repeat(" ", 64<<10), 413, ""},
 		{"POST", "/report/", known, 500, `{"message":"the report could not be kept"}`},
 	} {
 		w := httptest.NewRecorder()

@@ -13,8 +13,9 @@
 // # Documents
 //
 // [Label], [List], [Index] and [Report] each have Parse, Check and Validate.
-// Reading tolerates, with a warning, every flaw that leaves a label's subject and
-// value clear: a "!block" without a date still blocks. Validate does not.
+// Reading a label needs its subject and value, and the right JSON type in every
+// member. Other flaws are warnings, so a "!block" without a date still blocks.
+// Validate holds to the letter of the specification.
 //
 // Labels are not signed: the specification reserves their "sig". A label is worth
 // as much as the TLS connection to its labeler. Its text is the labeler's; escape
@@ -23,5 +24,5 @@
 // # Limits
 //
 // A document has at most [MaxSize] (4 MiB), and a report that a handler takes
-// at most [MaxReportSize] (64 KiB).
+// at most 64 KiB.
 package labels

@@ -9,14 +9,13 @@ import (
 	"net/url"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/packspec/packspec/fair/internal/serve"
 	"github.com/packspec/packspec/strictjson"
 )
 
-// MaxReportSize is the most bytes that a handler reads of a report.
-const MaxReportSize = 64 << 10
+// maxReportSize is the most bytes that a handler reads of a report.
+const maxReportSize = 64 << 10
 
 // NewHandler returns a labeler that serves a fixed list of labels, at "/" and
 // "/query"; use http.StripPrefix if its URL has a path. To change the labels, make
@@ -80,7 +79,8 @@ func (h *handler) query(w http.ResponseWriter, r *http.Request) {
 	}
 	var subjects []Subject
 	for _, id := range query["ids"] {
-		if subjects = append(subjects, Subject(id)); err == nil {
+		subjects = append(subjects, Subject(id))
+		if err == nil {
 			_, _, err = Subject(id).Split()
 		}
 	}
@@ -101,7 +101,7 @@ func (h *handler) query(w http.ResponseWriter, r *http.Request) {
 }
 
 func (h *handler) report(w http.ResponseWriter, r *http.Request) {
-	data, err := io.ReadAll(http.MaxBytesReader(w, r.Body, MaxReportSize))
+	data, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxReportSize))
 	if errors.As(err, new(*http.MaxBytesError)) {
 		serve.Error(w, http.StatusRequestEntityTooLarge, "the report is too large")
 		return
@@ -117,7 +117,7 @@ func (h *handler) report(w http.ResponseWriter, r *http.Request) {
 		serve.Error(w, http.StatusBadRequest, err.Error())
 		return
 	}
-	report.Date = cmp.Or(report.Date, time.Now().UTC().Format(time.RFC3339))
+	report.Date = cmp.Or(report.Date, now())
 	if data, err = strictjson.Marshal(report); err != nil || h.onReport(r, *report) != nil {
 		serve.Error(w, http.StatusInternalServerError, "the report could not be kept")
 		return

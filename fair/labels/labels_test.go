@@ -71,6 +71,7 @@ func TestRules(t *testing.T) {
 		{list, `"sig"`, `"s"`, "1 warning json-missing-member [0].sig", true},
 		{list, `"!warn",` + "\n\t\t" + `"context"`, `"!block","context":[ ],"c"`, "2 warning empty-array-for-object [0].context", true},
 		{list, `"context"`, `"context":null,"c"`, "3 warning json-missing-member [0].context.message", false},
+		{list, `"https://m.example/1"`, "null", "", true},
 		{list, `"m"`, "5", "3 error json-type [0].context.message", false},
 		{list, label, "", "", true},
 		{list, label, "null", "1 error json-type [0]", false},

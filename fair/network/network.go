@@ -1,6 +1,6 @@
 // Package network holds the settings and the errors of every HTTP request that
-// the FAIR packages make: did.Resolver, client and repo all take an [Options].
-// Its zero value suits the public internet. For a server on this machine:
+// the FAIR packages make: did.Resolver, client, labels and repo all take an
+// [Options]. Its zero value suits the public internet. For a server on this machine:
 //
 //	settings := network.Options{AllowPrivate: true, RootCAs: pool}
 //
@@ -19,9 +19,10 @@
 //   - An answer of 408, 429, 500, 502, 503 or 504, a dropped connection, a reset
 //     HTTP/2 stream and a body that is cut short are tried again. A download goes
 //     on from where it stopped, if the server serves ranges.
-//   - Retry-After binds the whole server: no request goes to it until then. If
-//     that is more time than a request has left, or the one that was told has used
-//     its attempts, the [StatusError] is returned at once.
+//   - Retry-After binds the whole server: no request goes to it until then, or for
+//     24 hours if it asks for more. If that is more time than a request has left, or
+//     the one that was told has used its attempts, the [StatusError] is returned
+//     at once.
 //   - So does a timeout, unless the server answered other requests meanwhile: for
 //     as long again as was waited, and for the rest of a call that covers many
 //     packages, requests to it fail at once with [ErrTimeout].
@@ -45,7 +46,6 @@ const (
 	DefaultDownloadTimeout = 30 * time.Minute
 	DefaultMaxAttempts     = 3
 	MaxRedirects           = 10
-	MaxRetryAfter          = 24 * time.Hour // a server that asks for more is tried again then
 )
 
 // Options says how the network may be used. The zero value is the safe choice

@@ -96,7 +96,8 @@ func (c *Client) open(ctx context.Context, r Request, download bool) (*Stream, e
 		return nil, err
 	}
 	header := http.Header{"User-Agent": {c.opts.UserAgent}}
-	for name, value := range map[string]string{"Accept": r.Accept, "Authorization": r.Authorization, "If-None-Match": r.ETag} {
+	optional := map[string]string{"Accept": r.Accept, "Authorization": r.Authorization, "If-None-Match": r.ETag}
+	for name, value := range optional {
 		if value != "" {
 			header.Set(name, value)
 		}
@@ -209,4 +210,14 @@ func display(u *url.URL) string {
 	return packspec.Escape(report.Clip(shown.String()))
 }
 
-func failure(u *url.URL, err error) error { return fmt.Errorf("%s: %w", display(u), err) }
+// A requestError says which URL failed.
+type requestError struct {
+	url   string
+	cause error
+}
+
+func failure(u *url.URL, err error) error { return &requestError{display(u), err} }
+
+// Error escapes the cause, which may quote a stranger's host name or certificate.
+func (e *requestError) Error() string { return e.url + ": " + packspec.Escape(e.cause.Error()) }
+func (e *requestError) Unwrap() error { return e.cause }

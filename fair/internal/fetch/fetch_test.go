@@ -233,6 +233,15 @@ func TestStatusErrorIsSafeToPrint(t *testing.T) {
 	}
 }
 
+func TestFailureIsSafeToPrint(t *testing.T) {
+	cause := x509.HostnameError{Host: "repo.example", Certificate: &x509.Certificate{DNSNames: []string{"\x1b[2J"}}}
+	mock := roundTripper(func(*http.Request) (*http.Response, error) { return nil, cause })
+	_, err := get(t, network.Options{Transport: mock}, fetch.Request{URL: "https://repo.example/"})
+	if !errors.As(err, &cause) || !strings.Contains(err.Error(), `\x1b[2J`) {
+		t.Errorf("got %q", err)
+	}
+}
+
 // drip is a body that yields a byte after each pause, for ever.
 type drip struct {
 	ctx   context.Context

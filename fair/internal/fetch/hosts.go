@@ -11,6 +11,9 @@ import (
 	"github.com/packspec/packspec/fair/network"
 )
 
+// maxRetryAfter is the longest that a server is left alone at its own wish.
+const maxRetryAfter = 24 * time.Hour
+
 // Hosts remembers the servers that are not to be asked for a while, because they
 // said so or let a request time out. The zero value is ready to use.
 type Hosts struct {
@@ -84,7 +87,8 @@ func (h *Hosts) admit(ctx context.Context, u *url.URL, deadline time.Time) error
 	for {
 		var state host
 		h.with(u, func(s *host) { state = *s })
-		if j, ok := ctx.Value(jobKey{}).(job); ok && state.diedAt.After(j.began) && state.diedAt.After(state.answered) {
+		j, inJob := ctx.Value(jobKey{}).(job)
+		if diedDuringJob := inJob && state.diedAt.After(j.began); diedDuringJob && state.diedAt.After(state.answered) {
 			return notAsked{state.cause}
 		}
 		wait := time.Until(state.until)
@@ -109,7 +113,7 @@ func (h *Hosts) answered(u *url.URL) { h.with(u, func(s *host) { s.answered = ti
 // rest applies a Retry-After. Other requests wait for it as the one that got it
 // does, and fail with that one if it has given up.
 func (h *Hosts) rest(u *url.URL, status network.StatusError, givenUp bool) {
-	h.with(u, func(s *host) { s.bind(min(status.RetryAfter, network.MaxRetryAfter), &status, givenUp) })
+	h.with(u, func(s *host) { s.bind(min(status.RetryAfter, maxRetryAfter), &status, givenUp) })
 }
 
 // timedOut leaves a server alone for as long as it was waited for. One that

@@ -43,7 +43,7 @@ func TestFailureBindsTheHost(t *testing.T) {
 		"https://a.example/hang":                        network.DefaultTimeout,
 		"https://a.example/busy?2":                      2 * time.Second,
 		"https://a.example/busy?600":                    600 * time.Second,
-		"https://a.example/busy?999999999":              network.MaxRetryAfter,
+		"https://a.example/busy?999999999":              24 * time.Hour,
 		"https://b.example/away?https://a.example/hang": network.DefaultTimeout,
 	} {
 		synctest.Test(t, func(t *testing.T) {

@@ -71,6 +71,11 @@ func transient(err error, post bool) bool {
 	return false
 }
 
+// droppedTexts start the errors of which net/http exports neither type nor value.
+var droppedTexts = []string{
+	"stream error: ", "http2: server sent GOAWAY", "http2: client connection lost", "http: server closed idle",
+}
+
 // dropped reports whether err is that of a connection or stream that broke.
 func dropped(err error) bool {
 	if op, ok := errors.AsType[*net.OpError](err); ok {
@@ -79,9 +84,8 @@ func dropped(err error) bool {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return true
 	}
-	// net/http exports neither the types nor the values of these errors.
 	for ; err != nil; err = errors.Unwrap(err) {
-		for _, start := range []string{"stream error: ", "http2: server sent GOAWAY", "http2: client connection lost", "http: server closed idle"} {
+		for _, start := range droppedTexts {
 			if strings.HasPrefix(err.Error(), start) {
 				return true
 			}

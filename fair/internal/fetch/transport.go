@@ -38,7 +38,8 @@ func newTransport(o network.Options) (http.RoundTripper, error) {
 		}
 	default:
 		if o.RootCAs != nil {
-			return nil, fmt.Errorf("network: RootCAs cannot be applied to a Transport of type %T; set them in the transport", given)
+			const msg = "network: RootCAs cannot be applied to a Transport of type %T; set them in the transport"
+			return nil, fmt.Errorf(msg, given)
 		}
 		if o.AllowPrivate {
 			return given, nil
