@@ -12,6 +12,11 @@ import (
 	"github.com/packspec/packspec/fair/internal/archive"
 )
 
+// maxArtifactsTried bounds the search among one release's artifacts for its zip, or for
+// the signature of an installed file. A release can list thousands, and each costs a
+// download, or a check against every key.
+const maxArtifactsTried = 4
+
 // artifacts returns the artifacts of r that could be installed, the best first: for
 // WordPress a zip, and among equals one that is signed.
 func (c *Client) artifacts(m *fair.Metadata, r *fair.Release) []fair.Artifact {
@@ -69,5 +74,5 @@ func (c *Client) choices(s *step) []fair.Artifact {
 	if i := slices.IndexFunc(all, func(a fair.Artifact) bool { return isKnown(known, a) }); i >= 0 {
 		return all[i : i+1]
 	}
-	return all
+	return all[:min(len(all), maxArtifactsTried)]
 }

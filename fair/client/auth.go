@@ -82,7 +82,8 @@ func (c *Client) authorization(ctx context.Context, address string, auth fair.Au
 	if err != nil {
 		return "", err
 	}
-	return "", fmt.Errorf("there is no %s for %s://%s", strings.TrimSpace(auth.Type+" credential"), u.Scheme, report.Clip(u.Host))
+	what := strings.TrimSpace(auth.Type + " credential")
+	return "", fmt.Errorf("there is no %s for %s://%s", what, u.Scheme, report.Clip(u.Host))
 }
 
 // header returns "" if c has nothing for the method. A release that names no

@@ -2,7 +2,6 @@ package client
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -76,7 +75,8 @@ func (c *Client) apply(ctx context.Context, inv inventory, steps []*step) (done 
 		}
 		for _, id := range slices.Sorted(maps.Keys(s.requires)) {
 			if inv[id].floor() == "" {
-				s.warnings.Warnf(ErrMissing, nil, "version %s requires %s, which was missing and has been installed again", s.version, id)
+				const msg = "version %s requires %s, which was missing and has been installed again"
+				s.warnings.Warnf(ErrMissing, nil, msg, s.version, id)
 			}
 		}
 		if s.held && !s.before.Held {
@@ -111,7 +111,7 @@ func (c *Client) prepare(ctx context.Context, inv inventory, o order) ([]*step, 
 	for _, s := range changing(steps) {
 		if err := c.download(ctx, s); err != nil {
 			discard(steps)
-			return nil, fmt.Errorf("%v: %w", s, err)
+			return nil, s.failure(err)
 		}
 	}
 	return steps, nil

@@ -69,50 +69,53 @@ func (c *Client) status(ctx context.Context, inv inventory, record Record) (Stat
 	status, said := Status{Record: record}, c.moderation()
 	var list report.List
 	// A package that its repository has dropped is the likeliest to have a label.
-	labelErr := about(record.ID, said.ask(ctx, labels.NewSubject(record.ID, record.floor())))
+	labelErr := said.ask(ctx, labels.NewSubject(record.ID, record.floor()))
 	said.nameInstalled(&list, record.ID, record.floor())
 	inv.checkRequired(&list, record)
 	pkg, err := c.examine(ctx, record.ID, record)
 	if err == nil {
 		status.Package, status.Advisories = pkg, pkg.Metadata.Advisories(record.Version)
 		if err = labelErr; err == nil {
-			status.Update, err = c.findUpdate(ctx, &list, said, record, pkg.Metadata)
+			status.Update, err = record.findUpdate(ctx, &list, said, c.candidates(pkg.Metadata, ""))
 		}
 		c.checkStanding(ctx, &list, record, pkg)
 		c.checkCopies(&list, record, pkg.Metadata)
 		pkg.warn(&list, record.floor())
 	}
+	if record.Pending != "" && status.Update == nil { // so no update will finish it
+		list.Warnf(ErrModified, nil, interrupted, record.Pending)
+	}
 	said.nameSilent(&list)
 	status.Warnings = list.Problems()
-	return status, err
+	return status, about(record.ID, err)
 }
 
 // findUpdate returns the release to update to, or nil, and warns of why higher ones
 // were passed over.
-func (c *Client) findUpdate(ctx context.Context, list *report.List, said *moderation, record Record, m *fair.Metadata) (*fair.Release, error) {
-	lowest := record.floor()
-	if record.Held {
-		lowest = record.target()
+func (r Record) findUpdate(ctx context.Context, list *report.List, said *moderation, all candidates) (*fair.Release, error) {
+	lowest := r.floor()
+	if r.Held {
+		lowest = r.target()
 	}
 	var last packspec.Problems
-	for r, reasons := range c.candidates(m, "") {
-		if order := r.Version.Compare(lowest); order < 0 || order == 0 && record.settled() {
+	for release, reasons := range all {
+		if order := release.Version.Compare(lowest); order < 0 || order == 0 && r.settled() {
 			break
 		}
 		if reasons == nil {
-			reasons = record.objections(r.Version)
+			reasons = r.objections(release.Version)
 		}
-		if reasons == nil && said.objections(record.ID, r.Version) == nil {
-			if err := said.ask(ctx, labels.NewSubject(record.ID, r.Version)); err != nil {
-				return nil, about(record.ID, err)
+		if reasons == nil && said.objections(r.ID, release.Version) == nil {
+			if err := said.ask(ctx, labels.NewSubject(r.ID, release.Version)); err != nil {
+				return nil, err
 			}
 		}
 		if reasons == nil {
-			reasons = said.objections(record.ID, r.Version)
+			reasons = said.objections(r.ID, release.Version)
 		}
 		if reasons == nil {
-			said.nameNew(list, record.ID, r.Version)
-			return r, nil
+			said.nameNew(list, r.ID, release.Version)
+			return release, nil
 		}
 		if !repeats(reasons, last) {
 			warnings(list, reasons)

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
@@ -20,7 +21,7 @@ import (
 
 // The limits that apply where [Options] has zero.
 const (
-	DefaultMaxDocumentSize = 16 << 20
+	DefaultMaxDocumentSize = 16 << 20                // 16 MiB
 	DefaultMaxArtifactSize = archive.MaxSize         // 512 MiB
 	DefaultMaxUnpackedSize = archive.MaxUnpackedSize // 2 GiB
 	DefaultMaxEntries      = archive.MaxEntries      // 100,000
@@ -163,7 +164,7 @@ func (o Options) validate() error {
 		return errors.New("a labeler has no URL")
 	}
 	if err := o.Environment.Validate(); err != nil {
-		return err
+		return errors.New(strings.TrimPrefix(err.Error(), "fair: "))
 	}
 	for _, credential := range o.Credentials {
 		if err := credential.validate(); err != nil {

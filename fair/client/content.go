@@ -7,7 +7,6 @@ import (
 	"io"
 	"io/fs"
 	"net/url"
-	"os"
 	"path"
 	"runtime"
 	"slices"
@@ -33,7 +32,7 @@ func (c *Client) content(ctx context.Context, s *step) (content, error) {
 	if c.opts.KeepArchive || !archive.IsZip(d.file, s.artifact.ContentType) {
 		return content{download: d, name: fileName(s.artifact)}, nil
 	}
-	z, err := archive.Read(ctx, s.pkg.Metadata.Type, d.file, d.digest.Size)
+	z, err := archive.ReadAtMost(ctx, s.pkg.Metadata.Type, d.file, d.digest.Size, c.opts.MaxEntries)
 	return content{download: d, zip: z}, err
 }
 
@@ -59,7 +58,7 @@ func (c content) unpack(tree *extract.Tree) error {
 // disk, where a running site may write as soon as the directory is there.
 func (c content) files(ctx context.Context) (map[string]string, error) {
 	if c.zip != nil {
-		return hashFiles(ctx, c.zip.FS())
+		return hashFiles(ctx, c.zip.FS(), nil)
 	}
 	return map[string]string{c.name: hex.EncodeToString(c.digest.SHA256[:])}, nil
 }
@@ -81,7 +80,7 @@ func (c content) mainFiles(kind string) ([]header.File, error) {
 func (c *Client) checkHeader(s *step, next content) error {
 	own := s.pkg.Metadata.Type
 	for _, kind := range []string{own, header.Plugin, header.Theme} {
-		before, err := header.Find(os.DirFS(c.dir(s.before)), kind)
+		before, err := header.Find(diskFS(c.dir(s.before)), kind)
 		if err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
@@ -89,7 +88,8 @@ func (c *Client) checkHeader(s *step, next content) error {
 			return s.keepHeader(before, next)
 		}
 	}
-	if own != header.Plugin && own != header.Theme || c.opts.KeepArchive {
+	// Nothing can be lost, so what is left is to warn of a package that would not work.
+	if hasHeader := own == header.Plugin || own == header.Theme; !hasHeader || c.opts.KeepArchive {
 		return nil
 	}
 	switch found, err := next.mainFiles(own); {
@@ -97,14 +97,17 @@ func (c *Client) checkHeader(s *step, next content) error {
 		return err
 	case next.zip == nil:
 		if _, isArchive := seemsZip(s.artifact); isArchive {
-			s.warnings.Warnf(ErrHeader, nil, "version %s is not a zip, and is kept as a file that WordPress will not see", s.version)
+			const msg = "version %s is not a zip, and is kept as a file that WordPress will not see"
+			s.warnings.Warnf(ErrHeader, nil, msg, s.version)
 		}
 	case next.zip.Folder == "" && hasNestedHeader(next.zip.FS(), own):
-		s.warnings.Warnf(ErrHeader, nil, "the zip of version %s has files beside its folder, so WordPress will not find its header", s.version)
+		const msg = "the zip of version %s has files beside its folder, so WordPress will not find its header"
+		s.warnings.Warnf(ErrHeader, nil, msg, s.version)
 	}
 	return nil
 }
 
+// keepHeader fails if next has no main file, and warns of each that it drops.
 func (s *step) keepHeader(before []header.File, next content) error {
 	old := before[0]
 	after, err := next.mainFiles(old.Type)

@@ -8,7 +8,6 @@ import (
 	"os"
 	"strings"
 
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/internal/archive"
@@ -54,10 +53,8 @@ func (c *Client) download(ctx context.Context, s *step) (err error) {
 		if s.download, err = c.fetchArtifact(ctx, s); err != nil {
 			return err
 		}
-		if i+1 == len(choices) || !archive.IsWordPress(s.pkg.Metadata.Type) || archive.IsZip(s.download.file, a.ContentType) {
-			break
-		}
-		if isZip, known := seemsZip(choices[i+1]); known && !isZip || choices[i+1].Signature == "" && a.Signature != "" {
+		suits := !archive.IsWordPress(s.pkg.Metadata.Type) || archive.IsZip(s.download.file, a.ContentType)
+		if suits || i+1 == len(choices) || !mayBeBetter(choices[i+1], a) {
 			break
 		}
 		s.download.discard()
@@ -67,6 +64,12 @@ func (c *Client) download(ctx context.Context, s *step) (err error) {
 		return err
 	}
 	return nil
+}
+
+// mayBeBetter reports whether next could be a zip, and would not give up a's signature.
+func mayBeBetter(next, a fair.Artifact) bool {
+	isZip, known := seemsZip(next)
+	return (isZip || !known) && (next.Signature != "" || a.Signature == "")
 }
 
 func (c *Client) fetchArtifact(ctx context.Context, s *step) (*download, error) {
@@ -79,7 +82,7 @@ func (c *Client) fetchArtifact(ctx context.Context, s *step) (*download, error) 
 			if err == nil || ctx.Err() != nil {
 				return d, err
 			}
-			s.warnings.Add(packspec.Problem{Severity: packspec.SeverityWarning, Code: ErrMirror, Message: "the mirror was not used: " + err.Error()})
+			s.warnings.Warnf(ErrMirror, nil, "the mirror was not used: %v", err)
 		}
 	}
 	return c.save(ctx, s, func() (*fetch.Stream, error) { return c.open(ctx, s.release, a) })
@@ -167,9 +170,10 @@ func (c *Client) checkSigned(s *step) error {
 	case c.opts.AllowUnsigned:
 		s.warnings.Warnf(fair.ErrUnsigned, nil, "version %s is not signed, so nothing ties it to its DID", s.version)
 	default:
-		refusal := report.Errorf(fair.ErrUnsigned, "version %s is not signed, and unsigned packages were not allowed", s.version)
-		refusal[0].Err = fair.ErrSignature
-		return refusal
+		const msg = "version %s is not signed, and unsigned packages were not allowed"
+		problems := report.Errorf(fair.ErrUnsigned, msg, s.version)
+		problems[0].Err = fair.ErrSignature
+		return problems
 	}
 	return nil
 }

@@ -21,7 +21,7 @@ var (
 	ErrNoArtifact = packspec.Code{Name: "no-package-artifact"} // a release has nothing to install
 	ErrCycle      = packspec.Code{Name: "dependency-cycle"}    // a package requires itself, directly or not
 	ErrConflict   = packspec.Code{Name: "dependency-conflict"} // no version suits all that require a package
-	ErrArchive    = archive.Err                                // "unsafe-archive": the zip is damaged, empty, unsafe or too large
+	ErrArchive    = archive.Err                                // "unsafe-archive": a zip is damaged, unsafe or too large
 	ErrLimit      = packspec.Code{Name: "client-limit"}        // too many packages, pages or choices
 	ErrBlocked    = packspec.Code{Name: "blocked"}             // a label keeps a release from being installed
 	ErrHeld       = packspec.Code{Name: "held"}                // a hold keeps a release from being installed
@@ -55,11 +55,25 @@ var ErrNotInstalled = errors.New("not installed")
 var ErrLabeler = errors.New("a labeler cannot be asked")
 
 // about says which package an error concerns. Nil stays nil.
-func about(id did.DID, err error) error {
+func about(id did.DID, err error) error { return within(packspec.Escape(report.Clip(string(id))), err) }
+
+// failure says which release an error concerns. Nil stays nil.
+func (s *step) failure(err error) error { return within(s.String(), err) }
+
+// within makes an error ready for the caller, so no error may pass through it twice.
+func within(subject string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%s: %w", packspec.Escape(report.Clip(string(id))), err)
+	return named(fmt.Errorf("%s: %w", subject, err))
+}
+
+// named puts the package's name before an error that is no refusal.
+func named(err error) error {
+	if report.Of(err) != nil {
+		return err
+	}
+	return fmt.Errorf("client: %w", err)
 }
 
 // warnings adds problems to a list as warnings.

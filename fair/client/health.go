@@ -25,14 +25,16 @@ func (c *Client) checkStanding(ctx context.Context, list *report.List, r Record,
 		return other.Version.Compare(r.Version) == 0
 	})
 	if !listed {
-		list.Warnf(ErrWithdrawn, nil, "the installed version %s is no longer listed; its publisher may have withdrawn it", r.Version)
+		const msg = "the installed version %s is no longer listed; its publisher may have withdrawn it"
+		list.Warnf(ErrWithdrawn, nil, msg, r.Version)
 	}
 	if r.SignedBy == "" || r.vouchedFor(pkg.Document, release) {
 		return
 	}
 	if !c.resolveAfresh(ctx, pkg) || !r.vouchedFor(pkg.Document, release) {
-		const message = "the key %s, which signed the installed version %s, is no longer a signing key of the package; it may have been revoked"
-		list.Warnf(ErrKeyGone, nil, message, report.Quote(r.SignedBy), r.Version)
+		const msg = "the key %s, which signed the installed version %s, is no longer a signing key of the package; " +
+			"it may have been revoked"
+		list.Warnf(ErrKeyGone, nil, msg, report.Quote(r.SignedBy), r.Version)
 	}
 }
 
@@ -44,18 +46,26 @@ func (r Record) vouchedFor(doc *did.Document, listed *fair.Release) bool {
 	var digest fair.Digest
 	sum, _ := hex.DecodeString(strings.TrimPrefix(sameAlgorithm(known, "sha384"), "sha384:"))
 	if copy(digest.SHA384[:], sum) == len(digest.SHA384) && listed != nil {
-		signed := false
+		signed, tried := false, 0
 		for _, a := range listed.Artifacts[fair.PackageArtifact] {
+			isOtherFile := compareChecksums(r.Version, known, a.Checksum) != nil
+			if a.Signature == "" || isOtherFile {
+				continue
+			}
 			if _, err := digest.Verify(doc, a.Signature); err == nil {
 				return true
 			}
-			signed = signed || a.Signature != "" && (a.Checksum == "" || isKnown(known, a))
+			signed = signed || a.Checksum == "" || isKnown(known, a)
+			if tried++; tried == maxArtifactsTried {
+				break
+			}
 		}
 		if signed {
 			return false
 		}
 	}
-	return slices.ContainsFunc(doc.SigningKeys(), func(k did.SigningKey) bool { return fragment(k.ID) == fragment(r.SignedBy) })
+	signer := fragment(r.SignedBy)
+	return slices.ContainsFunc(doc.SigningKeys(), func(k did.SigningKey) bool { return fragment(k.ID) == signer })
 }
 
 // fragment returns the part of a key's id that does not depend on its spelling.
@@ -77,9 +87,12 @@ func (inv inventory) checkRequired(list *report.List, r Record) {
 // installation by hand or from another source puts it.
 func (c *Client) checkCopies(list *report.List, r Record, m *fair.Metadata) {
 	folder, _, _ := strings.Cut(m.Filename, "/")
-	for _, name := range slices.Compact([]string{m.SafeSlug(), (&fair.Metadata{Slug: folder}).SafeSlug()}) {
+	for _, name := range slices.Compact([]string{m.Slug, folder}) {
+		if !isSafeName(name) || strings.EqualFold(name, r.Name) {
+			continue
+		}
 		plain := filepath.Join(c.opts.Dir, name)
-		if info, err := os.Stat(plain); err == nil && info.IsDir() && name != "" && !strings.EqualFold(name, r.Name) {
+		if info, err := os.Stat(plain); err == nil && info.IsDir() {
 			const msg = "%s seems to be another copy of %s, which is not updated; do not use both at once"
 			list.Warnf(ErrCopy, nil, msg, plain, cmp.Or(m.SafeSlug(), name))
 		}

@@ -1,12 +1,14 @@
 package client_test
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
 	"net/http"
 	"os"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -156,5 +158,68 @@ func TestBadServerCostsOneRound(t *testing.T) {
 				t.Errorf("files=%v: asked %d times, with %q", files, n, got)
 			}
 		}
+	}
+}
+
+// A forgetfulStore fails to record that a package has arrived.
+type forgetfulStore struct {
+	client.Store
+	id did.DID
+}
+
+func (s forgetfulStore) Save(ctx context.Context, r client.Record) error {
+	if r.ID == s.id && r.Pending == "" {
+		return errors.New("the disk is full")
+	}
+	return s.Store.Save(ctx, r)
+}
+
+func TestUpdateAllReportsARecordThatWasNotSaved(t *testing.T) {
+	for _, newer := range [][]string{{"b 2"}, {"a 2", "b 2"}} {
+		w, packages := newWorld(t), map[string]*pkg{}
+		w.publish(packages, "a 1", "b 1")
+		for _, p := range packages {
+			w.mustInstall(p, "")
+		}
+		w.publish(packages, newer...)
+		w.opts.Store = forgetfulStore{&client.FileStore{Name: w.opts.Dir + "/" + client.StateFile}, id("b")}
+		if got := w.updateAll()["b"]; got != "failure-> 2" {
+			t.Errorf("with %q: got %q", newer, got)
+		}
+
+		// The update stays unfinished, and then its release is withdrawn.
+		packages["b"].Releases = packages["b"].Releases[:1]
+		if got := w.check()["b"]; got != "files-modified" {
+			t.Errorf("with %q: a check gives %q", newer, got)
+		}
+	}
+}
+
+func TestManyArtifactsCostLittle(t *testing.T) {
+	w := newWorld(t)
+	w.opts.Resolver.CacheAge = -1
+	p := w.add("a", "1")
+	w.mustInstall(p, "")
+
+	// Each signature has to be tried with each key.
+	keys := make([]did.PublicKey, 2000)
+	for i := range keys {
+		keys[i] = must(did.GenerateKey(did.Ed25519)).PublicKey()
+	}
+	w.serve("/"+string(p.ID), must(json.Marshal(did.NewDocument(p.ID, w.URL+"/a", keys...))))
+	p.Releases[0].Artifacts[fair.PackageArtifact] = slices.Repeat(p.Releases[0].Artifacts[fair.PackageArtifact], 10_000)
+	if got := w.check()["a"]; got != "signing-key-gone" {
+		t.Errorf("a check gives %q", got)
+	}
+
+	// Only a download tells whether an artifact is the zip.
+	p = w.add("b")
+	r, content := p.release("1"), []byte("no zip")
+	p.sign(r, content)
+	w.serve("/file", content)
+	artifact(r).URL = w.URL + "/file"
+	r.Artifacts[fair.PackageArtifact] = slices.Repeat(r.Artifacts[fair.PackageArtifact], 100)
+	if w.mustInstall(p, ""); len(w.sent("/file", "")) != 4 {
+		t.Errorf("%d artifacts were downloaded", len(w.sent("/file", "")))
 	}
 }

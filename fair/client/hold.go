@@ -19,7 +19,7 @@ func (c *Client) Hold(ctx context.Context, id did.DID) error { return c.setHeld(
 func (c *Client) Unhold(ctx context.Context, id did.DID) error { return c.setHeld(ctx, id, false) }
 
 func (c *Client) setHeld(ctx context.Context, id did.DID, held bool) error {
-	if _, err := c.storedRecord(ctx, id); err != nil {
+	if err := c.checkStored(ctx, id); err != nil {
 		return err
 	}
 	inv, unlock, err := c.lock(ctx)
@@ -27,11 +27,12 @@ func (c *Client) setHeld(ctx context.Context, id did.DID, held bool) error {
 		return err
 	}
 	defer unlock()
-	r := inv[id]
-	if r.Held = held; r.floor() == "" {
-		return about(id, ErrNotInstalled)
+	if err := inv.checkInstalled(id); err != nil {
+		return err
 	}
-	return c.saveRecord(ctx, r)
+	r := inv[id]
+	r.Held = held
+	return about(id, c.saveRecord(ctx, r))
 }
 
 // saveRecord saves a record, and fails if the store lost its hold, as one that
@@ -40,9 +41,9 @@ func (c *Client) saveRecord(ctx context.Context, r Record) error {
 	if err := c.opts.Store.Save(ctx, r); err != nil || !r.Held {
 		return err
 	}
-	saved, err := c.storedRecord(ctx, r.ID)
-	if err == nil && !saved.Held {
-		err = errors.New("client: the Store does not keep Record.Held, so the package is not held")
+	saved, err := c.stored(ctx)
+	if err == nil && !saved[r.ID].Held {
+		err = errors.New("the Store does not keep Record.Held, so the package is not held")
 	}
 	return err
 }
@@ -52,7 +53,8 @@ func (r Record) objections(v fair.Version) packspec.Problems {
 	if !r.Held || v.Compare(r.target()) == 0 {
 		return nil
 	}
-	return report.Errorf(ErrHeld, "version %s of %s is passed over, because the package is held at %s", v, r.ID, r.target())
+	const msg = "version %s of %s is passed over, because the package is held at %s"
+	return report.Errorf(ErrHeld, msg, v, r.ID, r.target())
 }
 
 // target returns the version that was last chosen for the package.

@@ -34,7 +34,8 @@ func (c *Client) checkUnchanged(record Record, m *fair.Metadata) error {
 			continue
 		}
 		// The artifact that was installed need not be the one that comes first today.
-		listed := slices.ContainsFunc(r.Artifacts[fair.PackageArtifact], func(a fair.Artifact) bool { return isKnown(known, a) })
+		all := r.Artifacts[fair.PackageArtifact]
+		listed := slices.ContainsFunc(all, func(a fair.Artifact) bool { return isKnown(known, a) })
 		if usable := c.artifacts(m, r); len(usable) > 0 && !listed {
 			if err := compareChecksums(r.Version, known, usable[0].Checksum); err != nil {
 				return err
@@ -72,10 +73,11 @@ func (s *step) checkHistory(d fair.Digest) error {
 func compareChecksums(v fair.Version, known []string, now ...string) error {
 	for _, checksum := range now {
 		if was := sameAlgorithm(known, checksum); was != "" && !strings.EqualFold(was, checksum) {
+			const msg = "version %s was installed with the checksum %s, but the repository now has %s; " +
+				"a published release must never change"
 			return packspec.Problems{{
 				Code: ErrChanged, Expected: report.Clip(was), Actual: report.Clip(checksum),
-				Message: fmt.Sprintf("version %s was installed with the checksum %s, but the repository now has %s; a published release must never change",
-					v, was, report.Quote(checksum)),
+				Message: fmt.Sprintf(msg, v, was, report.Quote(checksum)),
 			}}
 		}
 	}

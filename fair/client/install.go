@@ -69,9 +69,13 @@ func (c *Client) Install(ctx context.Context, id did.DID, o InstallOptions) ([]R
 // listed still, and to pass every check that [Client.Install] makes.
 func (c *Client) Reinstall(ctx context.Context, id did.DID) ([]Result, error) {
 	return c.change(ctx, func(ctx context.Context, _ inventory) (request, error) {
-		r, err := c.storedRecord(ctx, id)
+		stored, err := c.stored(ctx) // which still has the version if the directory is gone
+		if err != nil {
+			return request{}, err
+		}
+		r := stored[id]
 		o := InstallOptions{Constraint: fair.Constraint(r.target()), AllowDowngrade: true, Hold: r.Held}
-		return request{ids: []did.DID{id}, InstallOptions: o, afresh: true}, err
+		return request{ids: []did.DID{id}, InstallOptions: o, afresh: true}, stored.checkInstalled(id)
 	})
 }
 
@@ -84,18 +88,24 @@ func (c *Client) result(ctx context.Context, s *step) Result {
 		c.checkStanding(ctx, &s.warnings, s.before, s.pkg)
 	}
 	c.checkCopies(&s.warnings, r.Record, s.pkg.Metadata)
-	if r.SignedBy != "" {
-		r.Trust = packspec.Verified
-	}
+	r.Trust = r.trust()
 	s.pkg.warn(&s.warnings, s.version)
 	r.Warnings = s.warnings.Problems()
 	return r
 }
 
+func (r Record) trust() packspec.Trust {
+	if r.SignedBy == "" {
+		return packspec.Unsigned
+	}
+	return packspec.Verified
+}
+
 // warn adds what the user of version v should know about the package.
 func (p *Package) warn(list *report.List, v fair.Version) {
 	for _, a := range p.Metadata.Advisories(v) {
-		list.Warnf(ErrVulnerable, nil, "version %s has a vulnerability of severity %s: %s", v, report.Quote(a.Severity), report.Quote(a.Summary))
+		const msg = "version %s has a vulnerability of severity %s: %s"
+		list.Warnf(ErrVulnerable, nil, msg, v, report.Quote(a.Severity), report.Quote(a.Summary))
 	}
 	if fixed := p.Metadata.LatestSecurityRelease; fixed.Compare(v) > 0 {
 		list.Warnf(ErrVulnerable, nil, "version %s is older than the security release %s", v, fixed)

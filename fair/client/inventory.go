@@ -15,6 +15,7 @@ import (
 
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/fair/internal/header"
 	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/report"
 )
@@ -38,21 +39,35 @@ func (c *Client) stored(ctx context.Context) (inventory, error) {
 	inv := inventory{}
 	for _, r := range records {
 		// The directory will be replaced whole, so it must be one of ours.
-		if r.Name == "" || r.Name != (&fair.Metadata{Slug: r.Name}).SafeSlug() || r.Version != "" && !r.Version.IsValid() {
-			return nil, about(r.ID, report.Errorf(ErrState, "the stored name %s or version %s is not valid", report.Quote(r.Name), report.Quote(string(r.Version))))
+		if !isSafeName(r.Name) || r.Version != "" && !r.Version.IsValid() {
+			const msg = "the stored name %s or version %s is not valid"
+			return nil, about(r.ID, report.Errorf(ErrState, msg, report.Quote(r.Name), report.Quote(string(r.Version))))
 		}
 		inv[r.ID] = r
 	}
 	return inv, nil
 }
 
-// storedRecord fails unless the store has a version of the package.
-func (c *Client) storedRecord(ctx context.Context, id did.DID) (Record, error) {
+// isSafeName reports whether name can only be that of a directory in Options.Dir.
+func isSafeName(name string) bool { return (&fair.Metadata{Slug: name}).SafeSlug() != "" }
+
+// checkStored fails unless the store has a version of each package. Call it before
+// taking the lock, which would make the directory.
+func (c *Client) checkStored(ctx context.Context, ids ...did.DID) error {
 	inv, err := c.stored(ctx)
-	if err == nil && inv[id].floor() == "" {
-		err = about(id, ErrNotInstalled)
+	if err != nil {
+		return err
 	}
-	return inv[id], err
+	return inv.checkInstalled(ids...)
+}
+
+func (inv inventory) checkInstalled(ids ...did.DID) error {
+	for _, id := range ids {
+		if inv[id].floor() == "" {
+			return about(id, ErrNotInstalled)
+		}
+	}
+	return nil
 }
 
 // inventory sets the store against the disk. With repair, which needs the lock, it
@@ -119,13 +134,12 @@ func (c *Client) reserve(inv inventory, m *fair.Metadata) (Record, error) {
 func (inv inventory) freeName(m *fair.Metadata) string {
 	slug := cmp.Or(m.SafeSlug(), "package")
 	slug = slug[:min(len(slug), 100)]
-	sum := sha256.Sum256([]byte(m.ID))
-	name := fmt.Sprintf("%s-%x", slug, sum[:3])
+	name := slug + header.FolderSuffix(string(m.ID))
 	for _, other := range inv {
 		// Anyone can find a DID that shares six digits with another, and many file
 		// systems ignore case.
 		if strings.EqualFold(other.Name, name) {
-			return fmt.Sprintf("%s-%x", slug, sum)
+			return fmt.Sprintf("%s-%x", slug, sha256.Sum256([]byte(m.ID)))
 		}
 	}
 	return name

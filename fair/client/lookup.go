@@ -53,9 +53,9 @@ func (c *Client) lookup(ctx context.Context, id did.DID) (*Package, error) {
 	answer, err := c.get(ctx, address, c.opts.MaxDocumentSize)
 	switch status := fetch.Status(err); {
 	case status == http.StatusGone:
-		return nil, packspec.Problems{{Code: ErrDeleted, Err: err, Message: "the package was deleted from its repository: " + err.Error()}}
+		return nil, refusal(ErrDeleted, err, "the package was deleted from its repository: "+err.Error())
 	case status == http.StatusNotFound:
-		return nil, packspec.Problems{{Code: ErrNotFound, Err: err, Message: "the repository does not have the package: " + err.Error()}}
+		return nil, refusal(ErrNotFound, err, "the repository does not have the package: "+err.Error())
 	case err != nil:
 		return nil, err
 	}
@@ -79,9 +79,14 @@ func (c *Client) lookup(ctx context.Context, id did.DID) (*Package, error) {
 	return p, nil
 }
 
+func refusal(code packspec.Code, cause error, message string) error {
+	return packspec.Problems{{Code: code, Err: cause, Message: message}}
+}
+
 func mismatch(want, got did.DID) error {
 	return packspec.Problems{{
-		Code: ErrIDMismatch, Path: packspec.Path{{Key: "id"}}, Expected: report.Clip(string(want)), Actual: report.Clip(string(got)),
+		Code: ErrIDMismatch, Path: packspec.Path{{Key: "id"}},
+		Expected: report.Clip(string(want)), Actual: report.Clip(string(got)),
 		Message: "the repository answered with the document of another package, " + report.Quote(string(got)),
 	}}
 }
@@ -98,9 +103,12 @@ func (c *Client) resolve(ctx context.Context, id did.DID) (*did.Document, error)
 	}
 	defer leave()
 	doc, err := c.opts.Resolver.Resolve(ctx, id)
+	if cause := errors.Unwrap(err); cause != nil && !errors.Is(err, did.ErrMethod) {
+		err = fmt.Errorf("resolving it: %w", cause) // The caller names the DID.
+	}
 	if code, ok := errors.AsType[packspec.Code](err); ok && report.Of(err) == nil {
 		// A DID that does not resolve is a refusal like any other.
-		return nil, packspec.Problems{{Code: code, Err: err, Message: strings.Replace(err.Error(), code.Name+": ", "", 1)}}
+		return nil, refusal(code, err, strings.Replace(err.Error(), code.Name+": ", "", 1))
 	}
 	return doc, err
 }
@@ -169,7 +177,8 @@ func (c *Client) admit(m *fair.Metadata) error {
 			list.Add(p)
 		}
 	}
-	if c.opts.RequireSecurityContact && !slices.ContainsFunc(m.Security, func(s fair.Contact) bool { return s.URL != "" || s.Email != "" }) {
+	hasAddress := func(s fair.Contact) bool { return s.URL != "" || s.Email != "" }
+	if c.opts.RequireSecurityContact && !slices.ContainsFunc(m.Security, hasAddress) {
 		list.Errorf(fair.ErrNoSecurity, packspec.Path{{Key: "security"}}, "the package gives no address for security reports")
 	}
 	return list.Err()

@@ -13,6 +13,7 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+	"testing/fstest"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
@@ -170,5 +171,49 @@ func TestVerifyFollowsNoLink(t *testing.T) {
 	must(0, errors.Join(os.Remove(name), os.Symlink("two", name)))
 	if after := w.verify(); before != "" || after != "link: the file was changed" {
 		t.Errorf("as installed: %q; with the link turned: %q", before, after)
+	}
+}
+
+// What is added to a site has whatever name and mode its author likes.
+func TestAddedFilesStopNoRepair(t *testing.T) {
+	for name, add := range map[string]func(dir string) error{
+		"not UTF-8":           func(dir string) error { return os.WriteFile(dir+"/caf\xe9.php", nil, 0o644) },
+		"folder not in UTF-8": func(dir string) error { return os.CopyFS(dir+"/caf\xe9", fstest.MapFS{"x": {}}) },
+		"unreadable":          func(dir string) error { return os.WriteFile(dir+"/x.txt", nil, 0) },
+		"closed folder": func(dir string) error {
+			return errors.Join(os.CopyFS(dir+"/cache", fstest.MapFS{"x": {}}), os.Chmod(dir+"/cache", 0))
+		},
+		"read-only folder": func(dir string) error {
+			return errors.Join(os.CopyFS(dir+"/cache", fstest.MapFS{"x": {}}), os.Chmod(dir+"/cache", 0o555))
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t)
+			p := w.add("a", "1")
+			dir := w.mustInstall(p, "").Dir
+			if err := add(dir); err != nil {
+				t.Skip("this system cannot make such a file:", err)
+			}
+			if got := w.verify(); !strings.HasSuffix(got, "the file is not part of version 1") {
+				t.Errorf("verifying gives %q", got)
+			}
+			results, err := w.client().Reinstall(t.Context(), p.ID)
+			if err != nil || codes(results[0].Warnings) != "files-modified" || w.verify() != "" {
+				t.Errorf("reinstalling gives %v, %v", results, err)
+			}
+			must(0, add(dir))
+			if err := w.client().Uninstall(t.Context(), p.ID); err != nil || len(w.files()) != 1 {
+				t.Errorf("uninstalling gives %v, and leaves %q", err, w.files())
+			}
+		})
+	}
+}
+
+func TestOddNamesInTheState(t *testing.T) {
+	w := newWorld(t)
+	p := w.add("a")
+	p.sign(p.release("1"), archive("a/\uffff\ufffd.txt", "", "a/\u2028 é", ""))
+	if w.mustInstall(p, ""); w.verify() != "" {
+		t.Errorf("verifying gives %q", w.verify())
 	}
 }

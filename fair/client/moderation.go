@@ -37,7 +37,8 @@ func (m *moderation) ask(ctx context.Context, releases ...labels.Subject) (failu
 	var said labels.List
 	for _, labeler := range m.client.opts.Labelers {
 		list, err := m.query(ctx, labeler, releases)
-		if said = append(said, list...); failure == nil {
+		said = append(said, list...)
+		if failure == nil {
 			failure = err
 		}
 	}
@@ -67,7 +68,7 @@ func (m *moderation) query(ctx context.Context, labeler *labels.Client, releases
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
 	}
-	err = fmt.Errorf("%w: %s: %w", ErrLabeler, packspec.Escape(labeler.URL), err)
+	err = fmt.Errorf("%w: %w", ErrLabeler, err)
 	if m.client.opts.LabelPolicy.AllowUnreachable {
 		m.silent[labeler], err = err, nil
 	}
@@ -117,7 +118,7 @@ func (m *moderation) nameInstalled(list *report.List, id did.DID, v fair.Version
 func (m *moderation) nameSilent(list *report.List) {
 	for _, labeler := range m.client.opts.Labelers {
 		if err := m.silent[labeler]; err != nil {
-			list.Add(packspec.Problem{Severity: packspec.SeverityWarning, Code: ErrLabelsUnknown, Err: err, Message: err.Error()})
+			warnings(list, packspec.Problems{{Code: ErrLabelsUnknown, Err: err, Message: err.Error()}})
 		}
 	}
 }

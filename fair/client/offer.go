@@ -30,18 +30,22 @@ func (c *Client) examine(ctx context.Context, id did.DID, record Record) (*Packa
 		err = c.admit(pkg.Metadata)
 	}
 	if err != nil {
-		return nil, about(id, err)
+		return nil, err
 	}
 	return pkg, nil
 }
 
+// candidates yields releases, the highest first, each with any reasons to pass it over.
+type candidates = iter.Seq2[*fair.Release, packspec.Problems]
+
 // candidates is fair.Metadata.Candidates under the client's settings. It leaves
 // out duplicates, and the versions that were not asked for: they need no excuse.
-func (c *Client) candidates(m *fair.Metadata, constraint fair.Constraint) iter.Seq2[*fair.Release, packspec.Problems] {
+func (c *Client) candidates(m *fair.Metadata, constraint fair.Constraint) candidates {
 	return func(yield func(*fair.Release, packspec.Problems) bool) {
 		criteria := fair.Criteria{Constraint: constraint, Prerelease: c.opts.Prerelease, Environment: c.opts.Environment}
 		for r, reasons := range m.Candidates(criteria) {
-			if constraint != "" && !constraint.Allows(r.Version) || reasons != nil && reasons[0].Code == fair.ErrDuplicateVersion {
+			excluded := constraint != "" && !constraint.Allows(r.Version)
+			if excluded || reasons != nil && reasons[0].Code == fair.ErrDuplicateVersion {
 				continue
 			}
 			if reasons == nil && len(c.artifacts(m, r)) == 0 {
@@ -68,14 +72,18 @@ func (p *planner) offer(ctx context.Context, n *need) (*Package, error) {
 		p.offers[n.id] = o
 	}
 	if o.err == nil || n.by == nil {
-		return o.pkg, o.err
+		return o.pkg, about(n.id, o.err)
 	}
-	for _, code := range []packspec.Code{ErrDeleted, ErrNotFound, ErrType, did.ErrNotFound, did.ErrDeactivated, did.ErrMethod, did.ErrNoRepository} {
-		if errors.Is(o.err, code) {
-			return nil, stuck(append(report.Errorf(fair.ErrUnmet, "%v, which cannot be installed", n), report.Of(o.err)...), n.by)
-		}
+	if slices.ContainsFunc(unobtainable, func(code packspec.Code) bool { return errors.Is(o.err, code) }) {
+		unmet := report.Errorf(fair.ErrUnmet, "%v, which cannot be installed", n)
+		return nil, stuck(append(unmet, report.Of(o.err)...), n.by)
 	}
-	return nil, fmt.Errorf("%v requires %w", n.by, o.err)
+	return nil, within(fmt.Sprintf("%v requires %s", n.by, report.Clip(string(n.id))), o.err)
+}
+
+// unobtainable lists the ways in which a package is absent, or not for this client.
+var unobtainable = []packspec.Code{
+	ErrDeleted, ErrNotFound, ErrType, did.ErrNotFound, did.ErrDeactivated, did.ErrMethod, did.ErrNoRepository,
 }
 
 // versions yields the versions that could meet n, best first, and adds to
@@ -89,7 +97,7 @@ func (p *planner) versions(ctx context.Context, n *need, passed *report.List) it
 		mayKeep := inPlace && n.allows(record.Version)
 		keep := func(pkg *Package) bool {
 			mayKeep = false
-			return yield(&step{need: *n, version: record.Version, requires: record.Requires, before: record, pkg: pkg, held: p.holds(n.id)}, nil)
+			return yield(p.keptStep(n, pkg), nil)
 		}
 		if mayKeep && !p.asked[n.id] && !keep(nil) {
 			return
@@ -151,7 +159,8 @@ func repeats(reasons, last packspec.Problems) bool {
 // mayDowngrade also lets a held downgrade that was interrupted be completed.
 func (p *planner) mayDowngrade(id did.DID) bool {
 	r := p.inventory[id]
-	return p.request.AllowDowngrade && p.asked[id] || r.Held && r.Pending != "" && !p.request.Hold
+	unfinishedHold := r.Held && r.Pending != "" && !p.request.Hold
+	return p.request.AllowDowngrade && p.asked[id] || unfinishedHold
 }
 
 // holds reports whether a package is held once the plan is carried out.
@@ -164,6 +173,13 @@ func (p *planner) movesHold(n *need) bool {
 	return p.request.Hold && n.by == nil && !n.allows(p.inventory[n.id].target())
 }
 
+// keptStep returns the step that leaves a package as it is.
+func (p *planner) keptStep(n *need, pkg *Package) *step {
+	r := p.inventory[n.id]
+	return &step{need: *n, version: r.Version, requires: r.Requires, before: r, pkg: pkg, held: p.holds(n.id)}
+}
+
+// newStep returns the step that installs a release.
 func (p *planner) newStep(n *need, pkg *Package, r *fair.Release) *step {
 	// A Store may keep these strings for long, and a decoded one pins others.
 	s := &step{

@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -12,6 +13,9 @@ import (
 	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/report"
 )
+
+// errUnrecorded marks the one failure after which a step is done all the same.
+var errUnrecorded = errors.New("it is in place, but its record was not saved")
 
 // place puts downloads in their directories, and returns how many of them,
 // from the first, are in place.
@@ -27,8 +31,7 @@ func (c *Client) place(ctx context.Context, steps []*step) (placed int, err erro
 	var earlierErr error
 	announced := false
 	options := extract.Options{
-		MaxBytes: c.opts.MaxUnpackedSize, MaxEntries: c.opts.MaxEntries, Replace: true,
-		Recode: archive.Recode,
+		MaxBytes: c.opts.MaxUnpackedSize, MaxEntries: c.opts.MaxEntries, Replace: true, Recode: archive.Recode,
 	}
 	options.Ready = func() error {
 		if placed, earlierErr = c.place(ctx, earlier); earlierErr != nil {
@@ -49,14 +52,13 @@ func (c *Client) place(ctx context.Context, steps []*step) (placed int, err erro
 		return placed, earlierErr
 	case err == nil:
 		placed++
-		err = c.saveRecord(ctx, s.after())
+		if err = c.saveRecord(ctx, s.after()); err != nil {
+			err = fmt.Errorf("%w: %w", errUnrecorded, err)
+		}
 	case announced:
 		_ = c.opts.Store.Save(ctx, s.before) // if this fails too, Pending stays, which is safe
 	}
-	if err != nil {
-		return placed, fmt.Errorf("%v: %w", s, err)
-	}
-	return placed, nil
+	return placed, s.failure(err)
 }
 
 // after returns the record of the package once the step is done.

@@ -101,7 +101,7 @@ func (c *Client) plan(ctx context.Context, inv inventory, r request) ([]*step, e
 		}
 		steps := p.order(nil, r.ids)
 		if err := p.labels.ask(ctx, subjects(steps)...); err != nil {
-			return nil, err
+			return nil, named(err)
 		}
 		refused := func(s *step) bool { return p.labels.objections(s.id, s.version) != nil }
 		if !slices.ContainsFunc(changing(steps), refused) {
@@ -197,7 +197,8 @@ func (n *need) checkCycle() error {
 		for _, s := range slices.Backward(path) {
 			names = append(names, s.String())
 		}
-		return stuck(report.Errorf(ErrCycle, "the requirements form a cycle: %s -> %s", strings.Join(names, " -> "), n.id), path...)
+		chain := strings.Join(append(names, string(n.id)), " -> ")
+		return stuck(report.Errorf(ErrCycle, "the requirements form a cycle: %s", chain), path...)
 	}
 	return nil
 }

@@ -30,7 +30,8 @@ type releasePage struct {
 	Links fair.Links `json:"_links"`
 }
 
-func parseReleasePage(data []byte, limits strictjson.Options) (*releasePage, error) {
+func parseReleasePage(data []byte) (*releasePage, error) {
+	limits := strictjson.Options{MaxSize: len(data), MaxArray: fair.DefaultMaxArray} // The fetch has bounded the size.
 	page, data := new(releasePage), document.TrimBOM(data)
 	if bytes.HasPrefix(bytes.TrimSpace(data), []byte("[")) {
 		return page, limits.Unmarshal(data, &page.Releases)
@@ -38,13 +39,15 @@ func parseReleasePage(data []byte, limits strictjson.Options) (*releasePage, err
 	if err := limits.Unmarshal(data, page); err != nil {
 		return nil, err
 	}
-	for _, list := range [][]json.RawMessage{page.Releases, page.Embedded.Releases, page.Embedded.ByRelation, page.Embedded.Items} {
+	embedded := page.Embedded
+	for _, list := range [][]json.RawMessage{page.Releases, embedded.Releases, embedded.ByRelation, embedded.Items} {
 		if list != nil {
 			page.Releases = list
 			return page, nil
 		}
 	}
-	return nil, report.Errorf(strictjson.ErrMissing, `expected an array of releases, or an object that has one in "releases" or "_embedded"`)
+	const msg = `expected an array of releases, or an object that has one in "releases" or "_embedded"`
+	return nil, report.Errorf(strictjson.ErrMissing, msg)
 }
 
 // addReleases appends the releases of a linked collection to those of p. A
@@ -61,7 +64,7 @@ func (c *Client) addReleases(ctx context.Context, p *Package, base *url.URL, hre
 		}
 		budget -= int64(len(answer.Data))
 		p.size += int64(len(answer.Data))
-		page, err := parseReleasePage(answer.Data, strictjson.Options{MaxSize: len(answer.Data), MaxArray: fair.DefaultMaxArray})
+		page, err := parseReleasePage(answer.Data)
 		if err != nil {
 			return err
 		}

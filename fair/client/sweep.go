@@ -1,10 +1,11 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"path/filepath"
-	"regexp"
+	"strings"
 
 	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/filelock"
@@ -16,13 +17,26 @@ const (
 	downloadPrefix = "fair-download-"
 )
 
-// What a killed client can leave, besides the stages of package extract.
-var (
-	// A state file being written, a numbered stage, or a package being removed.
-	leftInDir = regexp.MustCompile(`^\.tmp-([A-Z2-7]{26}|[0-9]+|removed-[\w-]+)$`)
+// leftInDir reports whether a killed client left a name in Options.Dir: a state file
+// being written, a numbered stage, or a package being removed. Package extract
+// knows its own stages.
+func leftInDir(name string) bool {
+	const base32 = "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567"
+	if removed, ok := strings.CutPrefix(name, removedPrefix); ok {
+		return isSafeName(removed)
+	}
+	return spelled(name, ".tmp-", digits) || spelled(name, ".tmp-", base32) && len(name) == len(".tmp-")+26
+}
 
-	leftInTempDir = regexp.MustCompile(`^` + downloadPrefix + `[0-9]+$`)
-)
+func leftInTempDir(name string) bool { return spelled(name, downloadPrefix, digits) }
+
+const digits = "0123456789"
+
+// spelled reports whether name is the prefix and one or more characters of a set.
+func spelled(name, prefix, set string) bool {
+	rest, ok := strings.CutPrefix(name, prefix)
+	return ok && rest != "" && strings.Trim(rest, set) == ""
+}
 
 // isUsed reports whether a client has ever begun to change Dir.
 func (c *Client) isUsed() bool {
@@ -43,25 +57,21 @@ func (c *Client) lock(ctx context.Context) (inv inventory, unlock func(), err er
 		return nil, nil, err
 	}
 	extract.Sweep(c.opts.Dir)
-	removeMatching(c.opts.Dir, leftInDir, os.RemoveAll)
+	removeMatching(c.opts.Dir, leftInDir, extract.RemoveAll)
 	return inv, unlock, nil
 }
 
 // sweepDownloads needs no lock. A download is used through its handle alone, so
 // where an open file can be removed that does no harm, and elsewhere it fails.
 func (c *Client) sweepDownloads() {
-	dir := c.opts.TempDir
-	if dir == "" {
-		dir = os.TempDir()
-	}
-	removeMatching(dir, leftInTempDir, os.Remove)
+	removeMatching(cmp.Or(c.opts.TempDir, os.TempDir()), leftInTempDir, os.Remove)
 }
 
 // removeMatching does what it can: clutter is no reason to stop.
-func removeMatching(dir string, pattern *regexp.Regexp, remove func(string) error) {
+func removeMatching(dir string, matches func(string) bool, remove func(string) error) {
 	entries, _ := os.ReadDir(dir)
 	for _, e := range entries {
-		if pattern.MatchString(e.Name()) {
+		if matches(e.Name()) {
 			_ = remove(filepath.Join(dir, e.Name()))
 		}
 	}

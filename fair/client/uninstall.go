@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -20,8 +21,8 @@ func (c *Client) Uninstall(ctx context.Context, ids ...did.DID) error {
 	if len(ids) == 0 {
 		return errors.New("client: no package to uninstall")
 	}
-	if _, err := c.storedRecord(ctx, ids[0]); err != nil {
-		return err // before the lock, which would make the directory
+	if err := c.checkStored(ctx, ids...); err != nil {
+		return err
 	}
 	inv, unlock, err := c.lock(ctx)
 	if err != nil {
@@ -30,12 +31,10 @@ func (c *Client) Uninstall(ctx context.Context, ids ...did.DID) error {
 	defer unlock()
 	var list report.List
 	for _, id := range ids {
-		if _, err := c.storedRecord(ctx, id); err != nil {
-			return err
-		}
 		for _, r := range inv.dependants(id) {
 			if !slices.Contains(ids, r.ID) && inv[id].floor() != "" {
-				list.Errorf(ErrRequired, nil, "%s is required by %s %s; uninstall that first, or both together", id, r.ID, r.floor())
+				const msg = "%s is required by %s %s; uninstall that first, or both together"
+				list.Errorf(ErrRequired, nil, msg, id, r.ID, r.floor())
 			}
 		}
 	}
@@ -71,7 +70,7 @@ func (c *Client) remove(ctx context.Context, inv inventory, id did.DID) error {
 	if err := os.Rename(c.dir(r), aside); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	return errors.Join(c.opts.Store.Save(context.WithoutCancel(ctx), r.uninstalled()), os.RemoveAll(aside))
+	return errors.Join(c.opts.Store.Save(context.WithoutCancel(ctx), r.uninstalled()), extract.RemoveAll(aside))
 }
 
 // dependants returns the installed packages that require id.

@@ -7,7 +7,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair/did"
 )
 
@@ -19,20 +18,16 @@ func (c *Client) Update(ctx context.Context, ids ...did.DID) ([]Result, error) {
 		return nil, errors.New("client: no package to update")
 	}
 	return c.change(ctx, func(_ context.Context, inv inventory) (request, error) {
-		for _, id := range ids {
-			if inv[id].floor() == "" {
-				return request{}, about(id, ErrNotInstalled)
-			}
-		}
-		return request{ids: ids}, nil
+		return request{ids: ids}, inv.checkInstalled(ids...)
 	})
 }
 
 // UpdateAll updates every installed package that it can, and yields what became of
 // each, and of any that had to be installed for them. The work is done as the loop
-// runs. An error concerns one package, which stays as it was and whose result still
-// has its Record and Warnings; go on to the next. If the directory or the store
-// cannot be used, that error is yielded alone.
+// runs. An error concerns one package, whose result still has its Record and Warnings;
+// go on to the next. That package stays as it was, unless the result has a Release:
+// then it was put in place, but the store failed to record that. If the directory or
+// the store cannot be used at all, that error is yielded alone.
 func (c *Client) UpdateAll(ctx context.Context) iter.Seq2[Result, error] {
 	return func(yield func(Result, error) bool) {
 		ctx := c.begin(ctx)
@@ -76,8 +71,13 @@ func (c *Client) updateEach(ctx context.Context, outdated []Status, yield func(R
 	done := map[did.DID]bool{}
 	update := func(ids ...did.DID) (more bool, err error) {
 		results, err := c.Update(ctx, ids...)
-		for _, r := range results {
-			if done[r.ID] = true; !yield(r, nil) {
+		for i, r := range results {
+			done[r.ID] = true
+			var own error
+			if i == len(results)-1 && errors.Is(err, errUnrecorded) {
+				own = err
+			}
+			if !yield(r, own) {
 				return false, err
 			}
 		}
@@ -97,7 +97,10 @@ func (c *Client) updateEach(ctx context.Context, outdated []Status, yield func(R
 			continue
 		}
 		more, err := update(status.ID)
-		if !more || err != nil && (!yield(c.unchanged(status), err) || ctx.Err() != nil) {
+		if more && err != nil && !done[status.ID] {
+			more = yield(c.unchanged(status), err) && ctx.Err() == nil
+		}
+		if !more {
 			return
 		}
 	}
@@ -105,12 +108,9 @@ func (c *Client) updateEach(ctx context.Context, outdated []Status, yield func(R
 
 // unchanged returns the result for a package that stays as it is.
 func (c *Client) unchanged(s Status) Result {
-	r := Result{Record: s.Record, Previous: s.Version, Package: s.Package, Warnings: s.Warnings}
+	r := Result{Record: s.Record, Previous: s.Version, Package: s.Package, Trust: s.trust(), Warnings: s.Warnings}
 	if s.Name != "" {
 		r.Dir = c.dir(s.Record)
-	}
-	if s.SignedBy != "" {
-		r.Trust = packspec.Verified
 	}
 	return r
 }

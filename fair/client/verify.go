@@ -12,6 +12,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
@@ -43,12 +44,15 @@ func (c *Client) Verify(ctx context.Context, ids ...did.DID) iter.Seq2[Record, e
 		}
 		for _, id := range ids {
 			r, err := c.verifyFiles(ctx, id)
-			if r.ID = id; !yield(r, about(id, err)) || ctx.Err() != nil && err != nil {
+			r.ID = id
+			if !yield(r, about(id, err)) || err != nil && ctx.Err() != nil {
 				return
 			}
 		}
 	}
 }
+
+const interrupted = "the installation of version %s was interrupted; update or reinstall the package"
 
 func (c *Client) verifyFiles(ctx context.Context, id did.DID) (Record, error) {
 	// The lock keeps an update from being mistaken for damage. Whoever may only read
@@ -66,7 +70,7 @@ func (c *Client) verifyFiles(ctx context.Context, id did.DID) (Record, error) {
 	case r.floor() == "":
 		return r, ErrNotInstalled
 	case r.Pending != "":
-		return r, report.Errorf(ErrModified, "the installation of version %s was interrupted; update or reinstall the package", r.Pending)
+		return r, report.Errorf(ErrModified, interrupted, r.Pending)
 	case errors.Is(statErr, fs.ErrNotExist):
 		return r, report.Errorf(ErrModified, "the directory %s is gone; reinstall or uninstall the package", c.dir(r))
 	}
@@ -101,7 +105,7 @@ func (c *Client) publishedFiles(ctx context.Context, r Record) (map[string]strin
 }
 
 func (c *Client) compareFiles(ctx context.Context, r Record, want map[string]string) error {
-	have, err := hashFiles(ctx, os.DirFS(c.dir(r)))
+	have, err := hashFiles(ctx, diskFS(c.dir(r)), want)
 	if err != nil {
 		return err
 	}
@@ -124,15 +128,19 @@ func (c *Client) compareFiles(ctx context.Context, r Record, want map[string]str
 	return list.Err()
 }
 
-// hashFiles returns what Record.Files holds for a tree.
-func hashFiles(ctx context.Context, fsys fs.FS) (map[string]string, error) {
+// hashFiles returns what Record.Files holds for a tree. If wanted is not nil, what it
+// lacks is only named, since that may be huge or unreadable.
+func hashFiles(ctx context.Context, fsys fs.FS, wanted map[string]string) (map[string]string, error) {
 	files, buffer := map[string]string{}, make([]byte, 32<<10)
 	err := fs.WalkDir(fsys, ".", func(name string, d fs.DirEntry, err error) error {
-		switch {
-		case err != nil:
+		switch _, isWanted := wanted[name]; {
 		case ctx.Err() != nil:
 			err = ctx.Err()
-		case d.IsDir():
+		case errors.Is(err, fs.ErrPermission) && name != "." && !holdsAny(name, wanted):
+			files[name], err = "", nil
+		case err != nil || d.IsDir():
+		case wanted != nil && !isWanted:
+			files[name] = ""
 		case d.Type().IsRegular():
 			files[name], err = hashFile(fsys, name, buffer)
 		case d.Type() == fs.ModeSymlink:
@@ -143,6 +151,16 @@ func hashFiles(ctx context.Context, fsys fs.FS) (map[string]string, error) {
 		return err
 	})
 	return files, err
+}
+
+// holdsAny reports whether one of the files lies in the directory.
+func holdsAny(dir string, files map[string]string) bool {
+	for name := range files {
+		if strings.HasPrefix(name, dir+"/") {
+			return true
+		}
+	}
+	return false
 }
 
 func hashFile(fsys fs.FS, name string, buffer []byte) (string, error) {

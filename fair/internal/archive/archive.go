@@ -4,7 +4,6 @@ package archive
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -58,12 +57,16 @@ type Zip struct {
 	reader *zip.Reader
 }
 
-// Read reads the directory of a zip.
+// Read reads the directory of a zip of at most [MaxEntries] entries.
 func Read(ctx context.Context, packageType string, r io.ReaderAt, size int64) (*Zip, error) {
+	return ReadAtMost(ctx, packageType, r, size, MaxEntries)
+}
+
+// ReadAtMost is [Read] with another limit.
+func ReadAtMost(ctx context.Context, packageType string, r io.ReaderAt, size int64, maxEntries int) (*Zip, error) {
 	z := &Zip{src: stream.NewSourceAt(ctx, r)}
-	var err error
-	if z.reader, err = zip.NewReader(z.src, size); err != nil && !errors.Is(err, zip.ErrInsecurePath) {
-		return nil, z.damaged("", err)
+	if err := z.readDirectory(size, maxEntries); err != nil {
+		return nil, err
 	}
 	folders, strays := map[string]bool{}, map[string]bool{}
 	files, filesAtTop := false, false
@@ -164,16 +167,11 @@ func Check(ctx context.Context, packageType, contentType string, r io.ReaderAt, 
 	if err != nil {
 		return err
 	}
-	if len(z.reader.File) > MaxEntries {
-		return errTooMany()
-	}
 	if err := extract.Check(ctx, Recode, z.Unpack); err != nil {
 		return err
 	}
 	return z.checkContent()
 }
-
-func errTooMany() error { return report.Errorf(Err, "there are more than %d entries", MaxEntries) }
 
 // checkContent applies what a dry run leaves out: the limits, and each CRC.
 func (z *Zip) checkContent() error {
@@ -189,7 +187,7 @@ func (z *Zip) checkContent() error {
 			names[name] = true
 		}
 		if len(names) > MaxEntries {
-			return errTooMany()
+			return tooMany(MaxEntries)
 		}
 		if total += min(f.UncompressedSize64, 1<<62); total > MaxUnpackedSize {
 			return report.Errorf(Err, "the files exceed the limit of %d bytes", int64(MaxUnpackedSize))

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -100,6 +101,29 @@ func TestCheck(t *testing.T) {
 		err := archive.Check(t.Context(), "wp-plugin", tt.contentType, bytes.NewReader(tt.data), int64(len(tt.data)))
 		if errors.Is(err, archive.Err) != (tt.want != "") || !strings.Contains(fmt.Sprint(err), tt.want) {
 			t.Errorf("got %v, want %q", err, tt.want)
+		}
+	}
+}
+
+// A meter counts the bytes that are read.
+type meter struct {
+	*bytes.Reader
+	read int
+}
+
+func (m *meter) ReadAt(p []byte, off int64) (int, error) {
+	m.read += len(p)
+	return m.Reader.ReadAt(p, off)
+}
+
+func TestLongDirectoryIsNotReadWhole(t *testing.T) {
+	for _, tt := range []struct {
+		entries int
+		want    error
+	}{{10, nil}, {11, archive.Err}, {100_000, archive.Err}} {
+		m := &meter{Reader: bytes.NewReader(zipOf(slices.Repeat([]string{"a"}, tt.entries)...))}
+		if _, err := archive.ReadAtMost(t.Context(), "", m, m.Size(), 10); !errors.Is(err, tt.want) || m.read > 1<<20 {
+			t.Errorf("%d entries: got %v after %d bytes", tt.entries, err, m.read)
 		}
 	}
 }
