@@ -96,6 +96,7 @@ yes no  | {"type":["array","integer"],"items":{"$ref":"#/properties/a"}} | {"typ
 yes yes | {"items":{"$ref":"#/properties/a"},"maxItems":2} | {"items":{"items":{"$ref":"#/properties/a"},"maxItems":2},"maxItems":2}
 yes yes | {"type":"object","required":["b"],"properties":{"b":{"$ref":"#/properties/a"}}} | false
 no  yes | {"$dynamicAnchor":"n","items":{"$dynamicRef":"#n"}} | {"$dynamicAnchor":"n","items":{"$dynamicRef":"#n"},"maxItems":1}
+no  no  | {"$id":"./","$ref":"#/$defs/t","$defs":{"t":{"type":"null"}}} | {"$id":"./","$ref":"#/$defs/t","$defs":{"t":{"const":1}}}
 unknown unknown | {"$dynamicAnchor":"n","$dynamicRef":"#n"} | {}
 unknown yes | {"maxLength":900000000} | {"maxLength":800000000}
 no unknown | {} | {"maximum":1e9999,"type":"number"}

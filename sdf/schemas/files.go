@@ -10,10 +10,12 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/sdf"
+	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/sdf/internal/tree"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -61,7 +63,9 @@ var tooLargeMessage = fmt.Sprintf("the schema has more than %d MiB, %d values or
 
 // parse adds a file with the given content.
 func (s *shelf) parse(name string, data []byte) (*file, error) {
-	tooLarge := packspec.Problems{{Code: sdf.ErrInvalidSchema, Entry: name, Message: tooLargeMessage, Err: sdf.ErrTooCostly}}
+	tooLarge := packspec.Problems{{
+		Code: sdf.ErrInvalidSchema, Entry: name, Message: tooLargeMessage, Err: sdf.ErrTooCostly,
+	}}
 	if s.byteRoom -= len(data); s.byteRoom < 0 || len(s.files) == maxFiles {
 		return nil, tooLarge
 	}
@@ -84,7 +88,9 @@ func (s *shelf) parse(name string, data []byte) (*file, error) {
 func asInvalid(name string, err error) error {
 	problems := slices.Clone(report.Of(err))
 	for i, p := range problems {
-		problems[i].Code, problems[i].Entry, problems[i].Err = sdf.ErrInvalidSchema, name, cmp.Or[error](p.Err, p.Code)
+		p.Err = cmp.Or[error](p.Err, p.Code)
+		p.Code, p.Entry = sdf.ErrInvalidSchema, name
+		problems[i] = p
 	}
 	if problems == nil {
 		return err
@@ -129,14 +135,17 @@ func (g *graph) locate(l *link, address string) *resource {
 	from, quoted := in.resource.file, report.Quote(l.text.Text)
 	uri := resolveURI(in.resource.uri, address)
 	if uri == nil {
-		g.errorf(l.text, "%s is not a URI reference of at most %d bytes", quoted, maxURI)
+		g.errorf(l.text, "%s is not a URI reference of at most %d bytes", quoted, schema.MaxURI)
 		return nil
 	}
 	if r := from.resources[uri.String()]; r != nil {
+		l.foreign = r.root.Get("$id") == nil || r != g.scopes[r.root].resource
 		return r
 	}
+	l.foreign = true
 	if g.fsys == nil {
-		g.errorf(l.text, "%s is outside this schema, and nothing is ever fetched; save it beside the schema, and bundle the two", quoted)
+		const cure = "save it beside the schema, and bundle the two"
+		g.errorf(l.text, "%s is outside this schema, and nothing is ever fetched; %s", quoted, cure)
 		return nil
 	}
 	places := g.placesOf(uri, from, address)
@@ -161,9 +170,11 @@ func (g *graph) locate(l *link, address string) *resource {
 	case len(places) > 0 && fs.ValidPath(places[0]):
 		g.errorf(l.text, "%s is not found: there is no file %s, and nothing is ever fetched", quoted, report.Quote(places[0]))
 	case len(places) > 0 && !strings.Contains(address, ":"):
-		g.errorf(l.text, "%s leads out of the directory that is being bundled; bundle from one that holds both files", quoted)
+		const cure = "bundle from one that holds both files"
+		g.errorf(l.text, "%s leads out of the directory that is being bundled; %s", quoted, cure)
 	default:
-		g.errorf(l.text, "%s is not found, and nothing is ever fetched; save it beside the schema, with that address as its $id", quoted)
+		const cure = "save it beside the schema, with that address as its $id"
+		g.errorf(l.text, "%s is not found, and nothing is ever fetched; %s", quoted, cure)
 	}
 	return nil
 }
@@ -175,7 +186,7 @@ func (g *graph) enter(name string, d draft) (r *resource, found bool) {
 	}
 	f, err := g.open(name)
 	switch {
-	case errors.Is(err, fs.ErrNotExist) || errors.Is(err, errIrregular):
+	case isNoFile(err):
 		return nil, false
 	case err != nil:
 		if g.fatal = err; report.Of(err) == nil {
@@ -187,12 +198,20 @@ func (g *graph) enter(name string, d draft) (r *resource, found bool) {
 	return g.scopes[f.root].resource, true
 }
 
+// isNoFile reports whether err says only that no file has some name, or could
+// have it. That is a fault of the reference, not of the disk.
+func isNoFile(err error) bool {
+	causes := []error{fs.ErrNotExist, fs.ErrInvalid, errIrregular, syscall.ENOTDIR, syscall.ENAMETOOLONG, syscall.EINVAL}
+	return slices.ContainsFunc(causes, func(cause error) bool { return errors.Is(err, cause) })
+}
+
 // placesOf returns the names that the file at uri may have. They may lead out
 // of the file system.
 func (g *graph) placesOf(uri *url.URL, from *file, address string) []string {
 	var places []string
 	base := func(f *file) *url.URL { return g.scopes[f.root].resource.uri }
-	if written, err := url.Parse(address); err == nil && written.Scheme+written.Host == "" && !path.IsAbs(written.Path) {
+	written, err := url.Parse(address)
+	if err == nil && written.Scheme+written.Host == "" && !path.IsAbs(written.Path) {
 		// An $id further in may have moved the base.
 		if *base(from).ResolveReference(written) == *uri {
 			places = append(places, path.Join(path.Dir(from.name), written.Path))

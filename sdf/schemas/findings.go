@@ -25,6 +25,7 @@ type finding struct {
 	packspec.Problem
 }
 
+// note records a problem at a value, which must be one that was read from a file.
 func (f *findings) note(at *tree.Value, p packspec.Problem) {
 	// One past the cap, so that the list is marked as cut short.
 	if f.counts[p.Severity]++; f.counts[p.Severity] <= packspec.MaxProblems+1 {
@@ -40,10 +41,14 @@ func (f *findings) warnf(code packspec.Code, at *tree.Value, format string, args
 	f.note(at, packspec.Problem{Severity: packspec.SeverityWarning, Code: code, Message: fmt.Sprintf(format, args...)})
 }
 
-func (f *findings) tooLarge(at *tree.Value) {
-	f.note(at, packspec.Problem{Code: sdf.ErrInvalidSchema, Message: tooLargeMessage, Err: sdf.ErrTooCostly})
-	f.fatal = f.problems().Err()
+// tooCostly records that a limit was reached, and ends the work.
+func (f *findings) tooCostly(at *tree.Value, message string) {
+	f.note(at, packspec.Problem{Code: sdf.ErrInvalidSchema, Message: message, Err: sdf.ErrTooCostly})
+	f.stop()
 }
+
+// stop ends the work with the faults that have been found.
+func (f *findings) stop() { f.fatal = f.problems().Err() }
 
 // stopped reports whether there is no point in looking for more faults.
 func (f *findings) stopped() bool {
@@ -83,8 +88,8 @@ func (f *findings) traceBack(root *tree.Value, problems packspec.Problems) {
 		for _, step := range p.Path {
 			if step.IsIndex {
 				at = at.Items[step.Index]
-			} else {
-				at = at.Get(step.Key)
+			} else if at = at.Get(step.Key); at == nil {
+				break // the text has the name in another spelling
 			}
 			if at.Source != nil {
 				origin = at

@@ -6,16 +6,16 @@ import (
 	"strings"
 
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/sdf/internal/tree"
 )
-
-// maxURI limits a resolved $id, as the validator does.
-const maxURI = 2048
 
 // recursiveAnchor is the name of the dynamic anchor that $recursiveAnchor becomes.
 const recursiveAnchor = "recursive"
 
-// A graph is a schema with all that it refers to, as the files have it.
+// A graph is a schema with all that it refers to, as the files have it. Unlike
+// the validator's compiler it knows every draft, keeps the text editable, and
+// checks no keyword, so the values of keywords may be of any kind.
 type graph struct {
 	ctx context.Context
 	shelf
@@ -52,6 +52,7 @@ type link struct {
 	text    *tree.Value
 	target  *tree.Value
 	anchor  string // set if it names a dynamic anchor
+	foreign bool   // whether its address is a file's name or an "id", which 2020-12 does not know
 }
 
 func newGraph(ctx context.Context, s shelf) *graph {
@@ -92,12 +93,17 @@ func (g *graph) add(f *file, d draft) {
 	f.resources = map[string]*resource{}
 	if named := f.root.Get("$schema"); named.Is(tree.String) {
 		if d = draftNamed(named.Text); d == 0 {
-			g.errorf(named, "the dialect %s is not one that can be upgraded: draft-04, -06, -07, 2019-09 or 2020-12", report.Quote(named.Text))
+			const msg = "the dialect %s is not one that can be upgraded: draft-04, -06, -07, 2019-09 or 2020-12"
+			g.errorf(named, msg, report.Quote(named.Text))
+			g.stop() // none of the file's keywords can be read
 			return
 		}
 	}
-	r := f.addResource(&url.URL{Scheme: localScheme, Path: "/" + f.name}, f.root)
-	g.index(f.root, scope{d, r}, true)
+	uri := &url.URL{Scheme: localScheme, Path: "/" + f.name}
+	if f.name == "" {
+		uri.Path = schema.Nameless
+	}
+	g.index(f.root, scope{d, f.addResource(uri, f.root)}, true)
 }
 
 func (f *file) addResource(uri *url.URL, root *tree.Value) *resource {
@@ -126,7 +132,8 @@ func (g *graph) index(s *tree.Value, in scope, defines bool) {
 // idOf returns the value that gives s its URI, or nil.
 func idOf(s *tree.Value, d draft, isRoot bool) *tree.Value {
 	id := s.Get("$id")
-	if d == draft4 && (!isRoot || id == nil) || d < draft2020 && isRoot && id == nil {
+	// At the root, people write either name whatever draft they declare.
+	if isRoot && id == nil && d < draft2020 || !isRoot && d == draft4 {
 		id = s.Get("id")
 	}
 	if !id.Is(tree.String) || !isRoot && d.reading(s).alone {
@@ -144,8 +151,10 @@ func (g *graph) identify(s *tree.Value, in scope) scope {
 		}
 	}
 	if id := idOf(s, in.draft, s == f.root); id != nil {
-		address, fragment := splitReference(id.Text)
-		if uri := resolveURI(in.resource.uri, address); uri != nil && address != "" && (s == f.root || *uri != *in.resource.uri) {
+		address, fragment := schema.SplitReference(id.Text)
+		uri := resolveURI(in.resource.uri, address)
+		// An older id may only repeat the address of its resource, before a fragment.
+		if uri != nil && address != "" && (s == f.root || *uri != *in.resource.uri) {
 			in.resource = f.addResource(uri, s)
 		}
 		if fragment != "" {
@@ -182,22 +191,13 @@ func (g *graph) reach(s *tree.Value) {
 	}
 }
 
-// splitReference returns a reference without its fragment, and the fragment decoded.
-func splitReference(text string) (address, fragment string) {
-	address, fragment, _ = strings.Cut(text, "#")
-	if decoded, err := url.PathUnescape(fragment); err == nil {
-		fragment = decoded
-	}
-	return address, fragment
-}
-
 // resolveURI returns nil for an address that is malformed or too long.
 func resolveURI(base *url.URL, address string) *url.URL {
 	uri, err := url.Parse(address)
-	if err != nil || len(address) > maxURI {
+	if err != nil || len(address) > schema.MaxURI {
 		return nil
 	}
-	if uri = base.ResolveReference(uri); len(uri.String()) > maxURI {
+	if uri = base.ResolveReference(uri); len(uri.String()) > schema.MaxURI {
 		return nil
 	}
 	return uri
@@ -206,7 +206,7 @@ func resolveURI(base *url.URL, address string) *url.URL {
 // resolve finds the target of l, or records why there is none.
 func (g *graph) resolve(l *link) bool {
 	r := g.scopes[l.from].resource
-	address, fragment := splitReference(l.text.Text)
+	address, fragment := schema.SplitReference(l.text.Text)
 	if address != "" {
 		if r = g.locate(l, address); r == nil {
 			return false
@@ -228,13 +228,11 @@ func (g *graph) resolve(l *link) bool {
 	return l.target != nil
 }
 
-var pointerUnescaper = strings.NewReplacer("~1", "/", "~0", "~")
-
 // follow returns the subschema at a JSON Pointer, or nil if there is none.
 func (g *graph) follow(r *resource, pointer string) *tree.Value {
 	at, in, serves := r.root, g.scopes[r.root], false
 	for _, name := range strings.Split(pointer, "/")[1:] {
-		name = pointerUnescaper.Replace(name)
+		name = schema.UnescapeName(name)
 		if s, isSchema := g.scopes[at]; isSchema {
 			_, serves = keywords[name]
 			in = s
@@ -255,7 +253,7 @@ func (g *graph) follow(r *resource, pointer string) *tree.Value {
 			g.copies[at] = at.Clone(&g.valueRoom)
 		}
 		if g.valueRoom < 0 {
-			g.tooLarge(at)
+			g.tooCostly(at, tooLargeMessage)
 		}
 		at = g.copies[at]
 	}

@@ -2,12 +2,16 @@ package schemas_test
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/sdf"
 	"github.com/packspec/packspec/sdf/schemas"
 )
@@ -214,4 +218,104 @@ func agrees(t *testing.T, s *sdf.Schema, document []byte) bool {
 		t.Errorf("%s is said to be valid under %s", document, s.JSON())
 	}
 	return c.Backward != schemas.Unknown
+}
+
+var (
+	anyKeyword = strings.Fields(`$schema $id id $ref $ref $ref $anchor $dynamicAnchor $dynamicRef $recursiveAnchor $recursiveRef
+		$defs definitions allOf anyOf not if then items additionalItems prefixItems contains minContains unevaluatedItems
+		properties patternProperties dependencies dependentSchemas type nullable nullable enum const minimum exclusiveMinimum x`)
+	anyDialect = []string{
+		"http://json-schema.org/draft-04/schema#", draft7, "https://json-schema.org/draft/2019-09/schema",
+		"https://json-schema.org/draft/2020-12/schema", "urn:other",
+	}
+)
+
+// muddle makes a schema of any draft, in which one keyword in ten has a value of any shape.
+func (g generator) muddle(depth int) object {
+	s := object{}
+	for range g.IntN(2 + 2*depth) {
+		keyword := pick(g, anyKeyword...)
+		shape := keyword
+		if g.IntN(10) == 0 {
+			shape = pick(g, anyKeyword...)
+		}
+		s[keyword] = g.shapedFor(shape, depth)
+	}
+	return s
+}
+
+func (g generator) shapedFor(keyword string, depth int) any {
+	sub := func() any { return pick[any](g, g.muddle(max(depth-1, 0)), g.muddle(max(depth-1, 0)), true) }
+	switch keyword {
+	case "$schema":
+		return pick(g, anyDialect...)
+	case "$id", "id":
+		return pick(g, "urn:a", "#a", "b.json", "./", "https://example.com/c#")
+	case "$ref", "$dynamicRef", "$recursiveRef":
+		step := func() string { return "/" + pick(g, anyKeyword...) + pick(g, "", "", "/a", "/0") }
+		return pick(g, "", "", "", "a.json", "b.json", "urn:a") + pick(g, "#", "#", "#a", "#"+step(), "#"+step()+step())
+	case "$anchor", "$dynamicAnchor":
+		return "a"
+	case "$recursiveAnchor", "nullable", "exclusiveMinimum":
+		return g.IntN(4) > 0
+	case "minimum", "minContains":
+		return 1
+	case "type":
+		return pick[any](g, "integer", "array", []string{"integer", "string"})
+	case "allOf", "anyOf", "prefixItems", "enum":
+		return []any{sub()}
+	case "items":
+		return pick[any](g, sub(), []any{sub()}, []any{})
+	case "$defs", "definitions", "properties", "patternProperties", "dependencies", "dependentSchemas":
+		return object{pick(g, "a", "a", `\_`): sub()}
+	}
+	return sub()
+}
+
+// tryMuddle bundles two such schemas. That must be refused with located faults,
+// or give one that needs nothing more.
+func (g generator) tryMuddle(t *testing.T) (bundled bool) {
+	a, b := g.muddle(2), g.muddle(2)
+	for _, s := range []object{a, b} {
+		if g.IntN(4) > 0 {
+			s["$schema"] = pick(g, anyDialect[:4]...)
+		}
+	}
+	texts := []string{"a.json", string(must(json.Marshal(a))), "b.json", string(must(json.Marshal(b)))}
+	defer func() {
+		if fault := recover(); fault != nil {
+			t.Fatalf("%s: %v\n%s", texts, fault, debug.Stack())
+		}
+	}()
+	first, err := schemas.Bundle(t.Context(), filesOf(texts...), "a.json")
+	if problems := report.Of(err); errors.Is(err, sdf.ErrInvalidSchema) && problems[0].Line == 1 {
+		return false
+	}
+	text := must(first, err).Schema.JSON()
+	if again := must(schemas.Upgrade(t.Context(), text)); again.Summary() != "" {
+		t.Fatalf("%s: %s again in %s", texts, again.Summary(), text)
+	}
+	compareCompiled(t, first.Schema, must(sdf.CompileSchema(t.Context(), []byte(`{}`))), schemas.CompareOptions{MaxSteps: 100_000})
+	return true
+}
+
+func TestBundleTakesAnyMuddle(t *testing.T) {
+	g := generator{rand.New(rand.NewPCG(7, 19))}
+	tries, bundled := 5000, 0
+	if testing.Short() {
+		tries = 500
+	}
+	for range tries {
+		if g.tryMuddle(t) {
+			bundled++
+		}
+	}
+	if bundled < tries/5 {
+		t.Errorf("only %d of %d were bundled", bundled, tries)
+	}
+}
+
+func FuzzBundle(f *testing.F) {
+	f.Add(uint64(1))
+	f.Fuzz(func(t *testing.T, seed uint64) { generator{rand.New(rand.NewPCG(seed, 0))}.tryMuddle(t) })
 }

@@ -2,11 +2,11 @@ package schemas
 
 import (
 	"cmp"
-	"net/url"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/sdf/internal/tree"
 )
@@ -44,7 +44,7 @@ func (g *graph) relink() {
 	for _, l := range g.links {
 		l.text.Text = k.reference(l)
 		if g.byteRoom -= len(l.text.Text); g.byteRoom < 0 {
-			g.tooLarge(l.text)
+			g.tooCostly(l.text, tooLargeMessage)
 			return
 		}
 	}
@@ -74,6 +74,7 @@ func (k *linker) nameResources() {
 			if uri.Scheme == localScheme {
 				// The domain is reserved for names that lead nowhere (RFC 2606).
 				uri.Scheme, uri.Host = "https", "bundle.invalid"
+				uri.Path = strings.Replace(uri.Path, schema.Nameless, "/", 1)
 			}
 			k.uris[s] = taken.claim(uri.String())
 		}
@@ -89,7 +90,7 @@ func (k *linker) identify(s *tree.Value) {
 	uri := k.uris[s]
 	id := idOf(s, in.draft, s == in.resource.file.root)
 	if s == k.root && uri == "" && id != nil {
-		uri, _ = splitReference(id.Text)
+		uri, _ = schema.SplitReference(id.Text)
 	}
 	if id != nil && id == s.Get("id") {
 		s.Delete("$id")
@@ -155,8 +156,9 @@ func (k *linker) gather() {
 		}
 	}
 	for _, l := range k.links {
-		_, fragment := splitReference(l.text.Text)
-		want(l.target, cmp.Or(pointerUnescaper.Replace(fragment[strings.LastIndexByte(fragment, '/')+1:]), "schema"))
+		_, fragment := schema.SplitReference(l.text.Text)
+		lastStep := fragment[strings.LastIndexByte(fragment, '/')+1:]
+		want(l.target, cmp.Or(schema.UnescapeName(lastStep), "schema"))
 	}
 	k.settle(k.root)
 	for _, v := range wanted {
@@ -192,31 +194,24 @@ func (k *linker) settle(v *tree.Value) {
 	}
 }
 
-var pointerEscaper = strings.NewReplacer("~", "~0", "/", "~1")
-
 // reference returns the text of l in the result.
 func (k *linker) reference(l *link) string {
-	home, steps := k.home(l.target)
-	fragment := l.anchor
-	if fragment == "" {
-		var pointer strings.Builder
-		for _, name := range slices.Backward(steps) {
-			pointer.WriteString("/" + pointerEscaper.Replace(name))
-		}
-		fragment = (&url.URL{Fragment: pointer.String()}).EscapedFragment()
-	}
+	home, way := k.home(l.target)
+	fragment := cmp.Or(l.anchor, schema.Fragment(way))
 	if own, _ := k.home(l.from); own == home {
 		return "#" + fragment
 	}
 	return k.uris[home] + "#" + fragment
 }
 
-// home returns the root of the resource that holds v in the result, and the
-// steps from v back to it.
-func (k *linker) home(v *tree.Value) (root *tree.Value, steps []string) {
-	for v != k.root && (k.uris[v] == "" || !v.Is(tree.Object)) {
+// home returns the root of the resource that holds v in the result, and the way
+// from there to v. The root is nil if v was moved into a misshapen keyword,
+// for which the result will not compile.
+func (k *linker) home(v *tree.Value) (root *tree.Value, way packspec.Path) {
+	for v != nil && v != k.root && (k.uris[v] == "" || !v.Is(tree.Object)) {
 		at := k.places[v]
-		v, steps = at.parent, append(steps, at.name)
+		v, way = at.parent, append(way, packspec.Step{Key: at.name})
 	}
-	return v, steps
+	slices.Reverse(way)
+	return v, way
 }

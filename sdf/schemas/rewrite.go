@@ -29,12 +29,15 @@ func (g *graph) rewrite() {
 		if in.draft < undeclared && closesArrays {
 			hideContains(s)
 		}
-		g.upgradeNullable(s)
-		if types := s.Get("type"); in.draft == draft4 && !warned[in.resource.file] && allows(types, "integer") && !allows(types, "number") {
+		// This comes before nullable, which puts in a type that has no place in the source.
+		types := s.Get("type")
+		if in.draft == draft4 && allows(types, "integer") && !allows(types, "number") && !warned[in.resource.file] {
 			warned[in.resource.file] = true
-			const msg = "in draft-04 a number written as 1.0 is not an integer; in 2020-12 it is, here and wherever else the file has this type"
+			const msg = "in draft-04 a number written as 1.0 is not an integer; " +
+				"in 2020-12 it is, here and wherever else the file has this type"
 			g.warnf(ErrMeaningChanged, types, msg)
 		}
+		g.upgradeNullable(s)
 	}
 }
 
@@ -49,12 +52,14 @@ func (g *graph) dropIgnored(s *tree.Value, d draft) {
 		case r.alone:
 			beside = append(beside, strconv.Quote(m.Name))
 		case m.Name != "additionalItems": // which no draft heeds without a list of items
-			g.warnf(ErrIgnoredKeyword, m.Value, "%v has no keyword %q, so it had no effect and is left out; to apply it, declare a later draft", d, m.Name)
+			const msg = "%v has no keyword %q, so it had no effect and is left out; to apply it, declare a later draft"
+			g.warnf(ErrIgnoredKeyword, m.Value, msg, d, m.Name)
 		}
 		return true
 	})
 	if beside != nil {
-		g.warnf(ErrIgnoredKeyword, s, `%v ignores what stands beside "$ref", so the result leaves out %s`, d, strings.Join(beside, ", "))
+		const msg = `%v ignores what stands beside "$ref", so the result leaves out %s`
+		g.warnf(ErrIgnoredKeyword, s, msg, d, strings.Join(beside, ", "))
 	}
 }
 
@@ -192,7 +197,8 @@ func (g *graph) upgradeNullable(s *tree.Value) {
 	case !nullable.IsTrue():
 		return
 	case types == nil:
-		const msg = `"nullable" has no effect without "type" beside it, and is left out; to allow null, use "anyOf" with {"type": "null"}`
+		const msg = `"nullable" has no effect without "type" beside it, and is left out; ` +
+			`to allow null, use "anyOf" with {"type": "null"}`
 		g.warnf(ErrIgnoredKeyword, nullable, msg)
 		return
 	case allows(types, "null"):
@@ -202,7 +208,8 @@ func (g *graph) upgradeNullable(s *tree.Value) {
 		s.Set("type", tree.NewArray(types, tree.NewString("null")))
 	}
 	if enum != nil && !slices.ContainsFunc(enum.Items, func(v *tree.Value) bool { return v.Is(tree.Null) }) {
-		g.warnf(ErrIgnoredKeyword, nullable, `"nullable" does not override "enum", so null is still refused; to allow it, list it there`)
+		const msg = `"nullable" does not override "enum", so null is still refused; to allow it, list it there`
+		g.warnf(ErrIgnoredKeyword, nullable, msg)
 	}
 }
 

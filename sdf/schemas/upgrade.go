@@ -31,7 +31,7 @@ var (
 // A Result is a schema that an SDF document can carry.
 type Result struct {
 	// Schema is self-contained and of draft 2020-12. If the source needed no
-	// change, its text is that of the source.
+	// change, its text is that of the source, with $schema if that was missing.
 	Schema *sdf.Schema
 
 	// Draft is what the source declared: "draft-04", "draft-06", "draft-07",
@@ -44,7 +44,7 @@ type Result struct {
 	// Warnings are located in the source files, which their Entry names.
 	Warnings packspec.Problems
 
-	rewritten, respelled bool
+	rewritten, relinked, respelled bool
 }
 
 // Summary says on one line what was done, such as "upgraded from draft-07 to
@@ -56,6 +56,8 @@ func (r *Result) Summary() string {
 		done = append(done, "upgraded from "+r.Draft+" to 2020-12")
 	case r.rewritten:
 		done = append(done, "upgraded older keywords to 2020-12")
+	case r.relinked && len(r.Files) == 0:
+		done = append(done, "rewrote identifiers and references as 2020-12 has them")
 	}
 	if n := len(r.Files); n > 3 {
 		done = append(done, fmt.Sprintf("bundled %d files", n))
@@ -130,6 +132,11 @@ func prepare(ctx context.Context, s shelf, name string, data []byte) (*Result, e
 	if err := g.build(main, undeclared); err != nil {
 		return nil, err
 	}
+	// Compiling would say the same, but only after work that grows with their number and depth.
+	if len(g.reached) > sdf.DefaultMaxSubschemas {
+		g.tooCostly(main.root, fmt.Sprintf("the schema has more than %d subschemas", sdf.DefaultMaxSubschemas))
+		return nil, g.err()
+	}
 	result := &Result{Draft: g.scopes[main.root].draft.String()}
 	for _, f := range g.files[1:] {
 		result.Files = append(result.Files, f.name)
@@ -138,7 +145,7 @@ func prepare(ctx context.Context, s shelf, name string, data []byte) (*Result, e
 
 	g.rewrite()
 	result.rewritten = !bytes.Equal(before, main.root.Compact())
-	if result.rewritten || !g.standsAsItIs() {
+	if result.relinked = result.rewritten || !g.standsAsItIs(); result.relinked {
 		g.relink()
 		text = main.root.Indented()
 	}
@@ -172,28 +179,23 @@ func (g *graph) standsAsItIs() bool {
 		case d == draft2020:
 			return false
 		}
-		return s.Get("$recursiveRef") != nil || id.Is(tree.String) && strings.Contains(strings.TrimSuffix(id.Text, "#"), "#")
+		idIsAnchor := id.Is(tree.String) && strings.Contains(strings.TrimSuffix(id.Text, "#"), "#")
+		return idIsAnchor || s.Get("$recursiveRef") != nil
 	}
-	return len(g.files) == 1 && !slices.ContainsFunc(g.reached, older)
+	foreign := func(l *link) bool { return l.foreign }
+	return !slices.ContainsFunc(g.links, foreign) && !slices.ContainsFunc(g.reached, older)
 }
 
 // compile sets the result's schema from the text of the main file's tree.
-func (g *graph) compile(result *Result, text []byte) error {
-	var err error
+func (g *graph) compile(result *Result, text []byte) (err error) {
+	// Any fault is found again below, under the format's own code.
+	if compiled, err := schema.Compile(g.ctx, text, schema.Options{}); err == nil {
+		text, result.respelled = compiled.Portable(text), compiled.Respelled()
+	}
 	result.Schema, err = sdf.CompileSchema(g.ctx, text)
 	if problems := report.Of(err); problems != nil {
 		g.traceBack(g.main.root, problems)
 		return g.err()
-	} else if err != nil {
-		return err
-	}
-	compiled, err := schema.Compile(g.ctx, text, schema.Options{})
-	if err != nil {
-		return err
-	}
-	result.respelled = compiled.Respelled()
-	if portable := compiled.Portable(text); !bytes.Equal(portable, text) {
-		result.Schema, err = sdf.CompileSchema(g.ctx, portable)
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -52,6 +53,7 @@ var upgrades = map[string]string{
 	`{"type":"string","nullable":true}`:              `{@20,"type":["string","null"]}`,
 	`{"type":"string","nullable":false}`:             `{@20,"type":"string"}`,
 	`{"type":"string","enum":["a"],"nullable":true}`: `{@20,"type":["string","null"],"enum":["a"]} ignored-keyword /nullable`,
+	`{@4,"type":"integer","nullable":true}`:          `{@20,"type":["integer","null"]} meaning-changed /type`,
 	`{"allOf":[{}],"nullable":true}`:                 `{@20,"allOf":[{}]} ignored-keyword /nullable`,
 
 	`{@20,"pattern":"^\\_\\:[\\w-.]{"}`:                                              `{@20,"pattern":"^_:[\\w\\-.]\\{"}`,
@@ -86,10 +88,14 @@ func TestUpgradeLocatesFaultsInTheSource(t *testing.T) {
 		`{"$ref":"a.json"}`:    "bundle the two",
 		`{"a":1,"a":2}`:        "1:8: error",
 		`[]`:                   "must hold a JSON object",
+
+		`{"$schema":"urn:other","definitions":{"a":{"$ref":"#"}}}`:         "the dialect",
+		`{@19,"unevaluatedItems":false,"allOf":5,"contains":{"$ref":"#"}}`: "allOf: must be an array",
+		`{@7,"allOf":[` + strings.Repeat(`{"$ref":"#"},`, 9999) + `true]}`: "1:1: error SDF_ERROR_INVALID_SCHEMA: the schema has more than 10000",
 	} {
 		_, err := schemas.Upgrade(t.Context(), []byte(dialects.Replace(text)))
 		if !errors.Is(err, sdf.ErrInvalidSchema) || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: got %v, want %q", text, err, want)
+			t.Errorf("%.200s: got %v, want %q", text, err, want)
 		}
 	}
 }
@@ -117,6 +123,37 @@ func TestBundle(t *testing.T) {
 	}
 }
 
+// What only the name of a file, or an older identifier, makes whole is not fit as it stands.
+func TestBundleRewritesForeignAddresses(t *testing.T) {
+	for text, want := range map[string]string{
+		`{@20,"items":{"$ref":"main.json"}}`:               `{@20,"items":{"$ref":"#"}}`,
+		`{@20,"$id":"urn:a","items":{"$ref":"main.json"}}`: `{@20,"$id":"urn:a","items":{"$ref":"#"}}`,
+		`{"id":"urn:a","items":{"$ref":"urn:a"}}`:          `{@20,"$id":"urn:a","items":{"$ref":"#"}}`,
+		`{"$schema":"http://json-schema.org/schema#"}`:     `{@20}`,
+	} {
+		r, err := schemas.Bundle(t.Context(), filesOf("main.json", text), "main.json")
+		if err != nil {
+			t.Errorf("%s: %v", text, err)
+		} else if got := brief(r); got != dialects.Replace(want) || !strings.HasPrefix(r.Summary(), "rewrote identifiers") {
+			t.Errorf("%s: %q, giving %s", text, r.Summary(), got)
+		}
+	}
+}
+
+func TestBundleFileBlamesTheReference(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows has errors of its own for such names")
+	}
+	name := filepath.Join(t.TempDir(), "main.json")
+	for _, address := range []string{"main.json/definitions/a", strings.Repeat("a", 300), "a%00"} {
+		must(0, os.WriteFile(name, []byte(`{"$ref":"`+address+`"}`), 0o644))
+		_, err := schemas.BundleFile(t.Context(), name)
+		if !errors.Is(err, sdf.ErrInvalidSchema) || !strings.Contains(err.Error(), "main.json:1:9: ") {
+			t.Errorf("%s: got %v", address, err)
+		}
+	}
+}
+
 func TestBundleRefuses(t *testing.T) {
 	for address, want := range map[string]string{
 		"absent.json":                "there is no file",
@@ -125,10 +162,11 @@ func TestBundleRefuses(t *testing.T) {
 		"file:///main.json":          "nothing is ever fetched",
 		"broken.json":                "broken.json:1:2: error",
 		"loop.json":                  "leads back to itself",
+		"alien.json":                 "alien.json:1:12: error",
 		"urn:twice":                  `the $id of both "one.json" and "two.json"`,
 	} {
 		files := filesOf("main.json", `{"$ref":"`+address+`"}`, "broken.json", "{", "loop.json", `{"$ref":"main.json"}`,
-			"one.json", `{"$id":"urn:twice"}`, "two.json", `{"$id":"urn:twice"}`)
+			"alien.json", `{"$schema":"urn:other","$ref":"#"}`, "one.json", `{"$id":"urn:twice"}`, "two.json", `{"$id":"urn:twice"}`)
 		_, err := schemas.Bundle(t.Context(), files, "main.json")
 		if !errors.Is(err, sdf.ErrInvalidSchema) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", address, err, want)

@@ -175,3 +175,27 @@ func TestProblemsAreCappedBySize(t *testing.T) {
 		t.Errorf("under one long name: %v", problems)
 	}
 }
+
+// Respelling serves only writers, and must cost a reader little.
+func TestRespellingIsBounded(t *testing.T) {
+	var alike []string // patterns that all have one portable spelling
+	for i := range 4000 {
+		alike = append(alike, strings.NewReplacer("0", "_", "1", `\\_`).Replace(fmt.Sprintf(`"%012b":true`, i)))
+	}
+	long := strings.Repeat(`\\p{Other_Alphabetic}`, 50)
+	through := strings.Repeat(`{"$ref":"#/patternProperties/`+long+`"},`, 500)
+	for text, want := range map[string]bool{
+		`{"patternProperties":{` + strings.Join(alike[:100], ",") + `}}`:            true,
+		`{"patternProperties":{` + strings.Join(alike, ",") + `}}`:                  false,
+		`{"patternProperties":{"` + long + `":true}}`:                               true,
+		`{"patternProperties":{"` + long + `":true},"allOf":[` + through + `true]}`: false,
+	} {
+		s, err := schema.Compile(t.Context(), []byte(text), schema.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, err := schema.Compile(t.Context(), s.Portable([]byte(text)), schema.Options{}); err != nil || s.Respelled() != want {
+			t.Errorf("%.60s: respelled: %v; %v", text, s.Respelled(), err)
+		}
+	}
+}

@@ -4,9 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"maps"
-	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/scan"
@@ -16,6 +14,7 @@ import (
 // means the same and that Ajv, the validator of sdf-kit, compiles too. It has
 // $schema, its patterns suit the "u" flag, and members that are ignored here
 // but refused there have "x-" before their names. All else stays byte for byte.
+// Past maxRespelling, only $schema is added.
 func (s *Schema) Portable(data []byte) []byte {
 	var text []byte
 	done := 0
@@ -44,10 +43,22 @@ type edit struct {
 	text     string
 }
 
+// maxRespelling limits the bytes of new text that are tried for one schema. A
+// spelling can be hundreds of times longer than its source, and every reference
+// through a changed name repeats it. Reading needs none, so this refuses nothing.
+const maxRespelling = 4 << 20
+
 // A speller gathers what [Schema.Portable] changes.
 type speller struct {
 	respelled map[value]string // strings and names
 	pointers  []pointerUse
+	spelled   int // bytes, toward maxRespelling
+}
+
+// maySpell counts text, and reports whether there is room for it.
+func (s *speller) maySpell(text string) bool {
+	s.spelled = min(s.spelled+len(text), maxRespelling+1)
+	return s.spelled <= maxRespelling
 }
 
 // A pointerUse is a reference whose fragment is a JSON Pointer.
@@ -57,6 +68,9 @@ type pointerUse struct {
 }
 
 func (c *compiler) respell(v value, text string) {
+	if !c.maySpell(text) {
+		return
+	}
 	if c.respelled == nil {
 		c.respelled = map[value]string{}
 	}
@@ -105,7 +119,7 @@ func (c *compiler) rename(object value, padding string, spell func(string) strin
 				taken[c.doc.name(other)] = true
 			}
 		}
-		for taken[name] {
+		for c.maySpell(name) && taken[name] {
 			name += padding
 		}
 		taken[name] = true
@@ -129,11 +143,15 @@ func (c *compiler) edits() []edit {
 			}
 			path = append(path, step)
 		}
-		if changed {
+		if changed && c.spelled <= maxRespelling {
 			slices.Reverse(path)
-			address, _, _ := strings.Cut(c.doc.scalar(use.text), "#")
-			c.respell(use.text, address+"#"+(&url.URL{Fragment: path.Pointer()}).EscapedFragment())
+			address, _ := SplitReference(c.doc.scalar(use.text))
+			c.respell(use.text, address+"#"+Fragment(path))
 		}
+	}
+	// Only some of the changes would leave references that lead nowhere.
+	if c.spelled > maxRespelling {
+		return nil
 	}
 	var edits []edit
 	for _, v := range slices.Sorted(maps.Keys(c.respelled)) {

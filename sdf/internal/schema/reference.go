@@ -8,10 +8,6 @@ import (
 	"github.com/packspec/packspec/internal/report"
 )
 
-// maxURI limits a resolved $id or reference, without its fragment. Each is
-// built from its parent's, so their total would otherwise be quadratic.
-const maxURI = 2048
-
 // A resource is a subschema with a URI of its own, and the scope of the anchors
 // below it (core §9.1).
 type resource struct {
@@ -44,7 +40,7 @@ func newLinker() linker {
 
 // defaultResource gives a root without $id a URI that no file name resolves to.
 func (c *compiler) defaultResource(top *place) *resource {
-	return c.addResource(&url.URL{Scheme: "schema", Host: "local", Path: "/\x00"}, top)
+	return c.addResource(&url.URL{Scheme: "schema", Host: "local", Path: Nameless}, top)
 }
 
 func (c *compiler) addResource(uri *url.URL, at *place) *resource {
@@ -63,11 +59,7 @@ func (c *compiler) resolve(base *url.URL, at *place) (uri *url.URL, fragment str
 	if !ok {
 		return nil, ""
 	}
-	// Generators write fragments such as #/$defs/List<Item> unescaped.
-	text, fragment, _ = strings.Cut(text, "#")
-	if decoded, err := url.PathUnescape(fragment); err == nil {
-		fragment = decoded
-	}
+	text, fragment = SplitReference(text)
 	if text == "" {
 		return base, fragment
 	}
@@ -76,12 +68,12 @@ func (c *compiler) resolve(base *url.URL, at *place) (uri *url.URL, fragment str
 		c.misshapen(at, keyword, "a URI reference")
 		return nil, ""
 	}
-	if len(text) <= maxURI {
+	if len(text) <= MaxURI {
 		uri = base.ResolveReference(uri)
 	}
-	if len(text) > maxURI || len(uri.String()) > maxURI {
+	if len(text) > MaxURI || len(uri.String()) > MaxURI {
 		c.where = at.path
-		c.refuse("a URI in the schema is longer than %d bytes", maxURI)
+		c.refuse("a URI in the schema is longer than %d bytes", MaxURI)
 		return nil, ""
 	}
 	return uri, fragment
@@ -174,14 +166,12 @@ func (c *compiler) target(ref reference) (target *node, dynamicAnchor string) {
 	return target, dynamicAnchor
 }
 
-var pointerUnescaper = strings.NewReplacer("~1", "/", "~0", "~")
-
 // follow returns the subschema at a JSON Pointer, or nil if there is none.
 func (c *compiler) follow(r *resource, pointer string, ref *place) *node {
 	start, at := r.at, r.at
 	if pointer != "" {
 		for name := range strings.SplitSeq(pointer[1:], "/") {
-			if at = c.index(at)[pointerUnescaper.Replace(name)]; at == nil || !c.spend(insertSteps) {
+			if at = c.index(at)[UnescapeName(name)]; at == nil || !c.spend(insertSteps) {
 				return nil
 			}
 			if n := c.nodes[at.value]; n != nil {
