@@ -15,7 +15,9 @@ import (
 // latest security release unless a higher one is. An advisory with the same summary is
 // replaced, so that one can be corrected. The release's files and signatures stay.
 func (r *Repository) AddAdvisory(ctx context.Context, id did.DID, fixedIn fair.Version, a fair.Advisory) error {
-	alone := fair.Release{Version: "1", Artifacts: map[string][]fair.Artifact{"x-none": {}}, Advisories: []fair.Advisory{a}}
+	// An advisory has no Validate of its own, so a blank release carries it.
+	alone := fair.Release{Version: "1", Artifacts: map[string][]fair.Artifact{"x-none": {}}}
+	alone.Advisories = []fair.Advisory{a}
 	if problems := report.Of(alone.Validate()); problems != nil {
 		for i, p := range problems {
 			problems[i].Path = p.Path[min(2, len(p.Path)):] // within the advisory
@@ -32,6 +34,6 @@ func (r *Repository) AddAdvisory(ctx context.Context, id did.DID, fixedIn fair.V
 		release.Advisories = append(others, a)
 		raiseSecurityRelease(s.metadata, release.Version)
 		s.metadata.LastUpdated = r.now().Format(time.RFC3339)
-		return tx.writeJSON(metadataFile(packageName(id)), s.metadata)
+		return tx.writeMetadata(id, s.metadata)
 	})
 }

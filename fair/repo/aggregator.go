@@ -22,8 +22,11 @@ import (
 // The defaults of an [Aggregator].
 const (
 	DefaultMaxConcurrent = 8
-	DefaultMaxSize       = 8 << 20
+	DefaultMaxSize       = 8 << 20 // 8 MiB
 )
+
+// maxSilent is how many requests to silent servers may wait without holding a worker.
+const maxSilent = 7 * DefaultMaxConcurrent
 
 // An Aggregator indexes packages from many repositories.
 //
@@ -45,7 +48,8 @@ type Aggregator struct {
 	Resolver *did.Resolver
 
 	// MaxConcurrent is how many packages one call of Index works on at a time. They
-	// are spread evenly over the servers. Zero means DefaultMaxConcurrent.
+	// are spread evenly over the servers. Zero means DefaultMaxConcurrent, and besides
+	// those up to 56 whose servers have been silent for three seconds.
 	MaxConcurrent int
 
 	// MaxSize bounds a fetched document in bytes, and four times that bounds all
@@ -114,7 +118,7 @@ func (a *Aggregator) begin(ctx context.Context) context.Context {
 }
 
 func (a *Aggregator) request(url, etag string) fetch.Request {
-	return fetch.Request{URL: url, ETag: etag, Accept: "application/json+fair, application/json;q=0.8", Limit: cmp.Or(a.MaxSize, DefaultMaxSize)}
+	return fetch.Request{URL: url, ETag: etag, Accept: acceptDocuments, Limit: cmp.Or(a.MaxSize, DefaultMaxSize)}
 }
 
 // Index fetches packages and records them, and returns a result for each DID, in
@@ -131,7 +135,11 @@ func (a *Aggregator) Index(ctx context.Context, ids ...did.DID) []IndexResult {
 	for i, id := range ids {
 		tasks[i] = ix.plan(ctx, id, &results[i])
 	}
-	runTasks(tasks, max(cmp.Or(a.MaxConcurrent, DefaultMaxConcurrent), 1))
+	if a.MaxConcurrent == 0 {
+		runTasks(tasks, DefaultMaxConcurrent, maxSilent)
+	} else {
+		runTasks(tasks, max(a.MaxConcurrent, 1), 0)
+	}
 	return results
 }
 

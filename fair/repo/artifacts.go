@@ -73,7 +73,8 @@ func (tx *transaction) digest(ctx context.Context, p placed) (d fair.Digest, err
 func (r *Repository) storedAs(a fair.Artifact) string {
 	name := artifactName(a.URL)
 	top, _, _ := strings.Cut(name, "/")
-	if top != filesDir && top != restrictedDir || !fs.ValidPath(name) || !r.isBase(strings.TrimSuffix(a.URL, name)) {
+	isArtifact := (top == filesDir || top == restrictedDir) && fs.ValidPath(name)
+	if !isArtifact || !r.isBase(strings.TrimSuffix(a.URL, name)) {
 		return ""
 	}
 	return name

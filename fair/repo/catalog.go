@@ -15,12 +15,8 @@ import (
 	"github.com/packspec/packspec/internal/prose"
 )
 
-// The limits of a [Catalog].
-const (
-	DefaultPerPage = 20
-	MaxPerPage     = 100  // over HTTP
-	MaxQueryLength = 1000 // bytes, over HTTP
-)
+// DefaultPerPage is how many packages a [Page] has, unless its [Query] says otherwise.
+const DefaultPerPage = 20
 
 // A Catalog holds a summary of each of an aggregator's packages in memory, to answer
 // queries at once. It shows the store as it was at the last [Catalog.Reload], and is
@@ -30,6 +26,8 @@ const (
 //
 //	GET /packages?q=WORDS&type=TYPE&page=1&per_page=20    a Page
 //	GET /packages/DID                                     the Metadata Document, or 404 or 410
+//
+// There, q may have 1,000 bytes, and per_page be at most 100.
 type Catalog struct {
 	aggregator *Aggregator
 	reloading  sync.Mutex
@@ -135,7 +133,7 @@ func summarize(m *fair.Metadata) *Summary {
 		Slug: short(m.Slug), Name: short(m.Name), Description: short(m.Description), LastUpdated: short(m.LastUpdated),
 	}
 	if latest := m.Latest(); latest != nil {
-		s.Version = clone(latest.Version)
+		s.Version = fair.Version(short(string(latest.Version)))
 	}
 	return s
 }

@@ -13,6 +13,12 @@ import (
 	"github.com/packspec/packspec/fair/internal/serve"
 )
 
+// The limits on a request.
+const (
+	maxPerPage     = 100
+	maxQueryLength = 1000 // bytes
+)
+
 // ServeHTTP implements http.Handler. Use http.StripPrefix to serve below a path.
 func (c *Catalog) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	top, id, _ := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
@@ -37,15 +43,15 @@ func parseQuery(raw string) (Query, error) {
 		return Query{}, err
 	}
 	q := Query{Text: values.Get("q"), Type: values.Get("type")}
-	if len(q.Text) > MaxQueryLength {
-		return q, fmt.Errorf("q may have %d bytes", MaxQueryLength)
+	if len(q.Text) > maxQueryLength {
+		return q, fmt.Errorf("q may have %d bytes", maxQueryLength)
 	}
 	if q.Page, err = strconv.Atoi(cmp.Or(values.Get("page"), "1")); err != nil || q.Page < 1 {
 		return q, errors.New("page must be a number, from 1")
 	}
 	q.PerPage, err = strconv.Atoi(cmp.Or(values.Get("per_page"), strconv.Itoa(DefaultPerPage)))
-	if err != nil || q.PerPage < 1 || q.PerPage > MaxPerPage {
-		return q, fmt.Errorf("per_page must be a number from 1 to %d", MaxPerPage)
+	if err != nil || q.PerPage < 1 || q.PerPage > maxPerPage {
+		return q, fmt.Errorf("per_page must be a number from 1 to %d", maxPerPage)
 	}
 	return q, nil
 }

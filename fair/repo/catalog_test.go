@@ -72,6 +72,18 @@ func TestSearchRanks(t *testing.T) {
 	}
 }
 
+func TestSearchTextIsBounded(t *testing.T) {
+	a := web(func(w http.ResponseWriter, r *http.Request) {
+		members := `"keywords":["first","` + strings.Repeat("x", 1<<20) + `","last"],"type"`
+		fmt.Fprint(w, strings.Replace(served(r.URL.Host, "1=a"), `"type"`, members, 1))
+	}).aggregator(new(memory))
+	must(0, a.Index(t.Context(), "did:web:a.example")[0].Err)
+	c := must(a.Catalog(t.Context()))
+	if first, last := c.Search(repo.Query{Text: "first"}), c.Search(repo.Query{Text: "last"}); first.Total != 1 || last.Total != 0 {
+		t.Errorf("got %+v and %+v", first, last)
+	}
+}
+
 func TestCatalogPages(t *testing.T) {
 	a, bodies := shelf(t)
 	catalog := must(a.Catalog(t.Context()))
@@ -122,7 +134,7 @@ func TestCatalogHandler(t *testing.T) {
 		{"GET /packages?per_page=101", 400, "per_page"},
 		{"GET /packages?page=0", 400, "page"},
 		{"GET /packages?type=%zz", 400, "escape"},
-		{"GET /packages?q=" + strings.Repeat("a", repo.MaxQueryLength+1), 400, "1000 bytes"},
+		{"GET /packages?q=" + strings.Repeat("a", 1001), 400, "1000 bytes"},
 		{"GET /packages/did:web:p1.example", 200, fair.MetadataContext},
 		{"GET /packages/did%3Aweb%3Ap1.example", 200, fair.MetadataContext},
 		{"GET /packages/did:web:a.example%3A8443", 200, "%3A8443"},

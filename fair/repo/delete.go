@@ -27,7 +27,7 @@ func (r *Repository) DeleteRelease(ctx context.Context, id did.DID, v fair.Versi
 		}
 		s.metadata.Releases = slices.Delete(s.metadata.Releases, i, i+1)
 		s.metadata.LastUpdated = r.now().Format(time.RFC3339)
-		return tx.writeJSON(metadataFile(packageName(id)), s.metadata)
+		return tx.writeMetadata(id, s.metadata)
 	})
 }
 

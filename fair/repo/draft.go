@@ -10,6 +10,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/internal/archive"
 	"github.com/packspec/packspec/fair/internal/header"
 	"github.com/packspec/packspec/fair/wordpress"
 	"github.com/packspec/packspec/internal/report"
@@ -20,7 +21,9 @@ import (
 // author should be told. Well-formed blanks stand for the files' signatures, so that
 // every fault is found before anything is signed. Old is the package as it is
 // published and pkg what its zip says; either may be nil.
-func (r *Repository) draft(p Publication, old *fair.Metadata, pkg *wordpress.Package) (*fair.Metadata, packspec.Problems, error) {
+func (r *Repository) draft(
+	p Publication, old *fair.Metadata, pkg *wordpress.Package,
+) (*fair.Metadata, packspec.Problems, error) {
 	release, err := r.blankRelease(p)
 	if err != nil {
 		return nil, nil, err
@@ -60,7 +63,8 @@ func (r *Repository) blankRelease(p Publication) (fair.Release, error) {
 			return release, report.Errorf(ErrName, "%s cannot name an artifact: "+rule, report.Quote(f.Name), MaxNameLength)
 		}
 		if f.HostedAt != "" && !r.opts.allowsURL(f.HostedAt) {
-			return release, report.Errorf(fair.ErrURL, "clients download only from an HTTPS URL without a user name, not %s", report.Quote(f.HostedAt))
+			const format = "clients download only from an HTTPS URL without a user name, not %s"
+			return release, report.Errorf(fair.ErrURL, format, report.Quote(f.HostedAt))
 		}
 		kind, a := f.describe()
 		a.URL, a.Signature, a.Checksum = r.url+f.Name, strings.Repeat("A", 86), fair.Digest{}.Checksum()
@@ -105,7 +109,7 @@ func (r *Repository) completed(m fair.Metadata, old *fair.Metadata, pkg *wordpre
 // folderOf returns the slug that a plugin's or theme's filename implies, or "".
 func folderOf(m fair.Metadata) string {
 	folder, _, ok := strings.Cut(m.Filename, "/")
-	if !ok || !hasHeader(m.Type) {
+	if !ok || !header.Has(m.Type) {
 		return ""
 	}
 	m.Slug = strings.TrimSuffix(folder, header.FolderSuffix(string(m.ID)))
@@ -143,7 +147,8 @@ func (p Publication) check(m, old *fair.Metadata) (packspec.Problems, error) {
 		advice = refused(advice)
 	}
 	for _, a := range advice {
-		if !slices.ContainsFunc(problems, func(b packspec.Problem) bool { return a.Code == b.Code && slices.Equal(a.Path, b.Path) }) {
+		same := func(b packspec.Problem) bool { return a.Code == b.Code && slices.Equal(a.Path, b.Path) }
+		if !slices.ContainsFunc(problems, same) {
 			a.Line, a.Column = 0, 0 // The caller has never seen this text.
 			problems = append(problems, a)
 		}
@@ -182,18 +187,23 @@ func (p Publication) changes(m, old *fair.Metadata) (notes packspec.Problems) {
 		return nil
 	}
 	if given := p.Metadata.Slug; given != "" && given != m.Slug {
-		notes = append(notes, warning(ErrSlugKept, "the slug stays %s, as it was published, and does not become %s", m.Slug, report.Quote(given)))
+		const format = "the slug stays %s, as it was published, and does not become %s"
+		notes = append(notes, warning(ErrSlugKept, format, m.Slug, report.Quote(given)))
 	}
-	release, latest := m.Releases[0], old.Latest()
-	if !strings.HasPrefix(m.Type, "wp-") || latest == nil || latest.Version.Compare(release.Version) > 0 {
+	isBackport := isNewer(old, m)
+	if !archive.IsWordPress(m.Type) || isBackport && p.origin.alone() { // The description then stays.
 		return notes
 	}
 	if was, is := path.Base(old.Filename), path.Base(m.Filename); was != is && old.Filename != "" {
 		const format = "the main file was %s and is %s; WordPress deactivates a plugin whose main file is renamed"
 		notes = append(notes, warning(wordpress.ErrFilename, format, report.Quote(was), report.Quote(is)))
 	}
+	latest := old.Latest()
+	if latest == nil || isBackport {
+		return notes
+	}
 	for _, kind := range []string{"icon", "banner"} {
-		if len(latest.Artifacts[kind]) > 0 && len(release.Artifacts[kind]) == 0 {
+		if len(latest.Artifacts[kind]) > 0 && len(m.Releases[0].Artifacts[kind]) == 0 {
 			const format = "version %s has %ss and this one has none; WordPress shows only those of the newest release"
 			notes = append(notes, warning(wordpress.ErrImage, format, latest.Version, kind))
 		}

@@ -8,6 +8,7 @@ import (
 	"path"
 	"regexp"
 	"slices"
+	"sync"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
@@ -20,8 +21,10 @@ import (
 
 // examine refuses the files that must not be signed. It returns what the first zip of
 // a plugin or theme says about itself, if there is one, and warnings about that.
-func examine(ctx context.Context, p Publication, files []received, who *identity) (pkg *wordpress.Package, notes packspec.Problems, err error) {
-	unread := hasHeader(p.Metadata.Type)
+func examine(
+	ctx context.Context, m fair.Metadata, files []received, who *identity,
+) (pkg *wordpress.Package, notes packspec.Problems, err error) {
+	unread := header.Has(m.Type)
 	one := func(f received) error {
 		content, err := os.Open(f.path)
 		if err != nil {
@@ -36,14 +39,14 @@ func examine(ctx context.Context, p Publication, files []received, who *identity
 		if kind != fair.PackageArtifact {
 			return nil
 		}
-		if err := archive.Check(ctx, p.Metadata.Type, a.ContentType, content, size); err != nil || !archive.IsZip(content, "") {
+		if err := archive.Check(ctx, m.Type, a.ContentType, content, size); err != nil || !archive.IsZip(content, "") {
 			return err
 		}
 		if err := who.checkHoldsNoKey(ctx, content, size); err != nil || !unread {
 			return err
 		}
 		unread = false
-		pkg, notes, err = readDescribed(wordpress.Options{}, p.Metadata, content, size)
+		pkg, notes, err = readDescribed(wordpress.Options{}, m, content, size)
 		return err
 	}
 	for _, f := range files {
@@ -54,13 +57,11 @@ func examine(ctx context.Context, p Publication, files []received, who *identity
 	return pkg, notes, nil
 }
 
-func hasHeader(packageType string) bool {
-	return packageType == header.Plugin || packageType == header.Theme
-}
-
 // readDescribed reads a plugin or theme whose author has given a description, m. That
 // is enough to publish it, so what cannot be read is only warned of.
-func readDescribed(o wordpress.Options, m fair.Metadata, r io.ReaderAt, size int64) (*wordpress.Package, packspec.Problems, error) {
+func readDescribed(
+	o wordpress.Options, m fair.Metadata, r io.ReaderAt, size int64,
+) (*wordpress.Package, packspec.Problems, error) {
 	var notes packspec.Problems
 	if m.Filename != "" {
 		o.MainFile = path.Base(m.Filename)
@@ -70,7 +71,8 @@ func readDescribed(o wordpress.Options, m fair.Metadata, r io.ReaderAt, size int
 		o.MainFile = ""
 		if other, _ := o.ReadZip(r, size); other != nil {
 			const format = "the filename is %s, but the package's main file is %s, so WordPress would not find it"
-			note := warning(wordpress.ErrFilename, format, report.Quote(m.Filename), report.Quote(path.Base(other.Metadata.Filename)))
+			found := path.Base(other.Metadata.Filename)
+			note := warning(wordpress.ErrFilename, format, report.Quote(m.Filename), report.Quote(found))
 			pkg, err, notes = other, nil, packspec.Problems{note}
 		}
 	}
@@ -80,7 +82,8 @@ func readDescribed(o wordpress.Options, m fair.Metadata, r io.ReaderAt, size int
 	case err != nil:
 		return nil, nil, err
 	case m.Type != "" && pkg.Metadata.Type != m.Type:
-		return nil, packspec.Problems{warning(wordpress.ErrMainFile, "the type is %s, but the zip holds a %s", m.Type, pkg.Metadata.Type)}, nil
+		note := warning(wordpress.ErrMainFile, "the type is %s, but the zip holds a %s", m.Type, pkg.Metadata.Type)
+		return nil, packspec.Problems{note}, nil
 	}
 	return pkg, notes, nil
 }
@@ -106,11 +109,14 @@ func isKey(data []byte) bool {
 }
 
 // secretText matches a Multikey or a PEM block within other text, such as a .env file.
-var secretText = regexp.MustCompile(`z[1-9A-HJ-NP-Za-km-z]{47,90}|-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]*-----END [A-Z ]*-----`)
+var secretText = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`z[1-9A-HJ-NP-Za-km-z]{47,90}|-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]*-----END [A-Z ]*-----`)
+})
 
 // checkHoldsNoKey refuses a zip that has one of the DID's own private keys in it, as
 // happens when the key lies in the folder that is zipped. Other keys may be test data.
 func (who *identity) checkHoldsNoKey(ctx context.Context, r io.ReaderAt, size int64) error {
+	readLog := sync.OnceValue(func() error { return who.readLog(ctx) })
 	isOwn := func(text []byte) bool {
 		key, err := did.ParsePrivateKey(text)
 		if err != nil {
@@ -121,7 +127,7 @@ func (who *identity) checkHoldsNoKey(ctx context.Context, r io.ReaderAt, size in
 			return who.has(public)
 		}
 		// If the log cannot be had, any key that could be a rotation key counts as one.
-		return who.readLog(ctx) != nil || slices.Contains(who.log.Head().RotationKeys, public.DID())
+		return readLog() != nil || slices.Contains(who.log.Head().RotationKeys, public.DID())
 	}
 	z, err := archive.Read(ctx, "", r, size)
 	if err != nil {
@@ -137,8 +143,10 @@ func (who *identity) checkHoldsNoKey(ctx context.Context, r io.ReaderAt, size in
 			return ctx.Err()
 		}
 		data, err := fs.ReadFile(fsys, name)
-		if err == nil && slices.ContainsFunc(secretText.FindAll(data, 16), isOwn) {
-			secret := report.Errorf(ErrSecret, "this file of the zip holds a private key of %s; take it out, and keep keys outside the package's folder", who.ID)
+		// The whole file may be a key in a form that has no mark to search for, such as a JWK.
+		if err == nil && (isOwn(data) || slices.ContainsFunc(secretText().FindAll(data, -1), isOwn)) {
+			const format = "this file of the zip holds a private key of %s; take it out, and keep keys outside the package's folder"
+			secret := report.Errorf(ErrSecret, format, who.ID)
 			return report.InEntry(path.Join(z.Folder, name), secret)
 		}
 		return ctx.Err()

@@ -91,10 +91,11 @@ func (h Handler) serve(w http.ResponseWriter, r *http.Request, name string) erro
 		return h.serveDocument(w, r, name, "application/json")
 	case isDIDFile(name):
 		return h.serveDocument(w, r, name, "application/did+ld+json")
-	case len(parts) < 2 || !isPackageName(strings.TrimSuffix(parts[1], ".json")):
-	case len(parts) == 2 && parts[0] == packagesDir && strings.HasSuffix(name, ".json"):
-		return h.serveMetadata(w, r, strings.TrimSuffix(parts[1], ".json"))
-	case len(parts) == artifactDepth && (parts[0] == filesDir || parts[0] == restrictedDir) && plainName(parts[2]) && plainName(parts[3]):
+	case len(parts) == 2 && parts[0] == packagesDir:
+		if pkg, ok := packageOf(parts[1]); ok {
+			return h.serveMetadata(w, r, pkg)
+		}
+	case isArtifactFile(parts):
 		return h.serveArtifact(w, r, parts[1], name)
 	}
 	return fs.ErrNotExist

@@ -75,10 +75,11 @@ func (who *identity) has(key did.PublicKey) bool {
 func (who *identity) plc() (PLC, error) {
 	opts := who.tx.opts
 	if who.ID.Method() != "plc" {
-		return PLC{}, fmt.Errorf("%w: the document of %s is not in this repository, so change it where it is", ErrNotHere, who.ID)
+		const format = "%w: the document of %s is not in this repository, so change it where it is"
+		return PLC{}, fmt.Errorf(format, ErrNotHere, who.ID)
 	}
 	if len(opts.RotationKeys) == 0 {
-		return PLC{}, ErrNoRotationKey
+		return PLC{}, fmt.Errorf("%w (%s)", ErrNoRotationKey, who.ID)
 	}
 	for _, signer := range opts.RotationKeys {
 		key, err := rotationKey(signer)
@@ -124,18 +125,18 @@ func (who *identity) adopt(ctx context.Context) error {
 	if named == tx.MetadataURL(who.ID) && !who.isNew {
 		return nil
 	}
-	const format = "clients will not find this release until the DID names %s as its repository; %s"
-	if named != "" && !tx.wasAt(named, who.ID) {
-		tx.tell(warning(ErrElsewhere, format, tx.MetadataURL(who.ID), "import the package to bring it over from "+report.Clip(named)))
+	leave := func(cure string) error {
+		const format = "clients will not find this release until the DID names %s as its repository; %s"
+		tx.warnf(ErrElsewhere, format, tx.MetadataURL(who.ID), cure)
 		return nil
 	}
 	switch err := who.mayChange(); {
+	case named != "" && !tx.wasAt(named, who.ID):
+		return leave("import the package to bring it over from " + report.Clip(named))
 	case errors.Is(err, ErrNoRotationKey):
-		tx.tell(warning(ErrElsewhere, format, tx.MetadataURL(who.ID), "move the repository to its own URL, with the rotation key"))
-		return nil
+		return leave("to see to that, move the repository to the URL that it has, and give the rotation key")
 	case errors.Is(err, ErrNotHere):
-		tx.tell(warning(ErrElsewhere, format, tx.MetadataURL(who.ID), "change its document where that is hosted"))
-		return nil
+		return leave("change its document where that is hosted")
 	case err != nil:
 		return err
 	}
@@ -159,7 +160,10 @@ func (r *Repository) SetAlias(ctx context.Context, id did.DID, domain string) er
 	}
 	return r.changeIdentity(ctx, id, func(tx *transaction, who *identity) error {
 		if who.hosted {
-			return errors.Join(set(&who.AlsoKnownAs), tx.writeDIDDocument(who.Document))
+			if err := set(&who.AlsoKnownAs); err != nil {
+				return err
+			}
+			return tx.writeDIDDocument(who.Document)
 		}
 		plc, err := who.plc()
 		if err != nil {

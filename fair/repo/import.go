@@ -8,6 +8,8 @@ import (
 	"html"
 	"io"
 	"maps"
+	"net/url"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -30,8 +32,9 @@ type ImportOptions struct {
 	// only to the origin of the Metadata Document.
 	Authorization string
 
-	// SkipUnverified leaves out, with a warning, each release that is invalid or does not
-	// verify. Its version stays taken.
+	// SkipUnverified leaves out, with a warning, each release that is invalid, does not
+	// verify or has lost its file; its version stays taken. It also goes on without a
+	// linked list of releases that cannot be read.
 	SkipUnverified bool
 
 	// Progress, if set, is told how many bytes have been read.
@@ -39,10 +42,12 @@ type ImportOptions struct {
 }
 
 // Import copies a package's releases from another repository, and returns the versions
-// that were new here. Checksums and signatures are kept. Each file must have its
-// checksum, and each package the signature of a key that the DID has, or nothing is
-// imported. What was deleted stays deleted: here, and there if the other repository
-// shows its .fair directory.
+// that were new here. Those behind a fair.RelReleases link are among them. Checksums and
+// signatures are kept. Each file must have its checksum, and each package the signature
+// of a key that the DID has, or nothing is imported.
+//
+// A version that was deleted here is not imported. One that was deleted there stays
+// refused, if the other repository shows its .fair directory.
 //
 // The DID is then pointed here, if it is a did:plc and [Options.RotationKeys] is set, or
 // a did:web that belongs in this repository. To leave no gap, import without the key,
@@ -53,8 +58,19 @@ func (r *Repository) Import(ctx context.Context, id did.DID, o ImportOptions) (a
 	}
 	defer r.release()
 	err = r.change(ctx, id, func(tx *transaction) error {
-		im := &importer{transaction: tx, ImportOptions: o, files: map[string]string{}, sources: map[string]string{}}
-		im.meter = stream.NewMeter(ctx, -1, o.Progress)
+		im := &importer{transaction: tx, ImportOptions: o, meter: stream.NewMeter(ctx, -1, o.Progress)}
+		if o.From != "" && !strings.Contains(o.From, "://") {
+			if im.local, err = r.opts.Open(o.From, ""); err != nil {
+				return err
+			}
+			// The directory may be a stranger's, with links to files that are not to be published.
+			root, err := os.OpenRoot(o.From)
+			if err != nil {
+				return err
+			}
+			defer root.Close()
+			im.local.fsys = root.FS()
+		}
 		added, err = im.run(ctx)
 		return err
 	})
@@ -67,11 +83,15 @@ func (r *Repository) Import(ctx context.Context, id did.DID, o ImportOptions) (a
 type importer struct {
 	*transaction
 	ImportOptions
-	who     *identity
-	local   *Repository // the source, if it is a directory
-	meter   *stream.Meter
-	files   map[string]string // staged paths, by the names that they are to have
-	sources map[string]string // for replaceSources
+	who   *identity
+	local *Repository // the source, if it is a directory
+	meter *stream.Meter
+}
+
+// A copied is an artifact in the staging directory.
+type copied struct {
+	path, name string // where it is, and the name that it is to have
+	oldURL     string
 }
 
 func (im *importer) run(ctx context.Context) (added []fair.Version, err error) {
@@ -96,7 +116,8 @@ func (im *importer) run(ctx context.Context) (added []fair.Version, err error) {
 	}
 	named, _ := im.who.RepositoryURL()
 	// If the DID has come here, an earlier run did all of this.
-	if im.From != "" || !im.wasAt(named, im.id) || here.metadata == nil || len(here.lacks()) > 0 {
+	isDone := im.wasAt(named, im.id) && here.metadata != nil && !here.lacksReleases()
+	if im.From != "" || !isDone {
 		im.From = cmp.Or(im.From, named)
 		if added, err = im.copy(ctx, here); err != nil {
 			return nil, err
@@ -110,56 +131,64 @@ func (im *importer) run(ctx context.Context) (added []fair.Version, err error) {
 		if im.id.Method() == "plc" {
 			cure = "import it again with the rotation key"
 		}
-		im.tell(warning(ErrElsewhere, "clients will not come here until the DID names %s as its repository; %s", target, cure))
+		im.warnf(ErrElsewhere, "clients will not come here until the DID names %s as its repository; %s", target, cure)
 	}
 	return added, nil
 }
 
-// lacks returns the versions that are known to have been published only elsewhere.
-func (s stored) lacks() []fair.Version {
-	return slices.DeleteFunc(slices.Clone(s.tombstone.Elsewhere), func(v fair.Version) bool { return s.index(v) >= 0 })
+// lacksReleases reports whether a version is known to have been published only elsewhere.
+func (s stored) lacksReleases() bool {
+	return slices.ContainsFunc(s.tombstone.Elsewhere, func(v fair.Version) bool { return s.index(v) < 0 })
 }
 
-// source reads the package as the other repository has it.
+// source reads the package as the other repository has it. As with fetchMetadata, an
+// error that comes with metadata is that of a linked list of releases.
 func (im *importer) source(ctx context.Context) (s stored, err error) {
 	switch {
 	case im.From == "":
 		return s, report.Errorf(did.ErrNoRepository, "%s names no repository to import from", im.id)
-	case !strings.Contains(im.From, "://"):
-		if im.local, err = im.opts.Open(im.From, ""); err != nil {
-			return s, err
-		}
-		s, err = im.local.read(im.id)
-		return s, cmp.Or(err, s.missing(im.id))
+	case im.local != nil:
+		return im.localSource(ctx)
 	}
-	if s.metadata, err = im.fetchMetadata(ctx, im.id, im.From); err != nil {
-		return s, err
-	}
+	s.metadata, err = im.fetchMetadata(ctx, im.id, im.From)
 	name := packageName(im.id)
-	if base, isOurKind := strings.CutSuffix(im.From, metadataFile(name)); isOurKind {
+	if base, isOurKind := strings.CutSuffix(im.From, metadataFile(name)); isOurKind && s.metadata != nil {
 		// A static host may serve the tombstones. Most do not, and that is no fault.
-		resp, err := im.http.Get(ctx, fetch.Request{URL: base + tombstoneFile(name), Limit: DefaultMaxSize})
+		resp, err := im.get(ctx, base+tombstoneFile(name), DefaultMaxSize)
 		if err == nil && decodeVersioned(resp.Data, &s.tombstone) != nil {
 			s.tombstone = tombstone{}
 		}
 	}
-	return s, nil
+	return s, err
+}
+
+func (im *importer) localSource(ctx context.Context) (stored, error) {
+	s, err := im.local.read(im.id)
+	if err := cmp.Or(err, s.missing(im.id)); err != nil {
+		return stored{}, err
+	}
+	base, err := url.Parse(im.local.MetadataURL(im.id))
+	if err := cmp.Or(err, checkDescribes(s.metadata, im.id, im.From)); err != nil {
+		return stored{}, err
+	}
+	return s, im.addLinkedReleases(ctx, s.metadata, base)
 }
 
 // copy adds the releases of the source to those that are here.
 func (im *importer) copy(ctx context.Context, here stored) (added []fair.Version, err error) {
 	there, err := im.source(ctx)
 	if err != nil {
-		return nil, err
+		if there.metadata == nil || !im.SkipUnverified || ctx.Err() != nil {
+			return nil, err
+		}
+		im.warnf(ErrUnchecked, "releases may be left out: %v", err)
 	}
 	m := *there.metadata
-	if m.Links.Href(fair.RelReleases) != "" {
-		im.tell(warning(ErrUnchecked, "the package links to a further list of releases, which is not imported"))
-	}
 	m.Links, m.Releases = maps.Clone(m.Links), []fair.Release{}
 	delete(m.Links, fair.RelReleases)
 	delete(m.Links, fair.RelRepo)
 
+	staged, sources := map[string]string{}, map[string]string{}
 	taken, seen := there.tombstone.Elsewhere, map[fair.Version]bool{}
 	for _, release := range there.metadata.Releases {
 		v := release.Version.Canonical()
@@ -173,37 +202,31 @@ func (im *importer) copy(ctx context.Context, here stored) (added []fair.Version
 			}
 			continue
 		}
-		switch err := im.copyRelease(ctx, &release); {
-		case err == nil:
-			m.Releases, added = append(m.Releases, release), append(added, release.Version)
-		case !im.SkipUnverified || report.Of(err) == nil:
-			return nil, err
-		default:
-			im.tell(warning(ErrUnchecked, "a release is left out: %v", err))
+		files, err := im.copyRelease(ctx, &release)
+		if isUnverified := report.Of(err) != nil || isGone(err); isUnverified && im.SkipUnverified {
+			im.warnf(ErrUnchecked, "a release is left out: %v", err)
 			taken = append(taken, v)
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		m.Releases, added = append(m.Releases, release), append(added, release.Version)
+		for _, f := range files {
+			staged[f.name], sources[html.EscapeString(f.oldURL)] = f.path, html.EscapeString(im.url+f.name)
 		}
 	}
 	if err := im.inherit(here.tombstone, there, taken); err != nil || len(added) == 0 && here.metadata != nil {
 		return nil, err
 	}
-	replaceSources(&m.Sections, im.sources)
-	if old := here.metadata; old != nil && isNewer(old, there.metadata) {
-		releases, security := m.Releases, m.LatestSecurityRelease
-		m = *old
-		m.Releases = releases
-		raiseSecurityRelease(&m, security)
+	replaceSources(&m.Sections, sources)
+	if isNewer(here.metadata, there.metadata) {
+		takeDescription(&m, here.metadata)
 	}
 	data, err := im.merge(&m, here.metadata)
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	return added, im.commit(im.files, data)
-}
-
-// isNewer reports whether a has the higher release, and so the later description.
-func isNewer(a, b *fair.Metadata) bool {
-	x, y := a.Latest(), b.Latest()
-	return x != nil && (y == nil || x.Version.Compare(y.Version) > 0)
+	return added, im.commit(staged, data)
 }
 
 func sameContent(a, b *fair.Release) bool {
@@ -227,47 +250,48 @@ func (im *importer) inherit(t tombstone, there stored, taken []fair.Version) err
 }
 
 // copyRelease stages a release's files, and gives them their URLs here.
-func (im *importer) copyRelease(ctx context.Context, release *fair.Release) error {
+func (im *importer) copyRelease(ctx context.Context, release *fair.Release) (files []copied, err error) {
 	if err := release.Err(); err != nil {
-		return fmt.Errorf("version %s: %w", report.Quote(string(release.Version)), err)
+		return nil, fmt.Errorf("version %s: %w", report.Quote(string(release.Version)), err)
 	}
 	release.Artifacts = cloneArtifacts(release.Artifacts)
 	for p := range artifacts(*release) {
 		if p.URL == "" {
 			continue
 		}
-		err := im.copyArtifact(ctx, p)
-		if err != nil && p.kind != fair.PackageArtifact && report.Of(err) == nil && fetch.Status(err)/100 == 4 {
-			im.tell(warning(ErrUnchecked, "%v is listed where it was, since it cannot be had: %v", p, err))
-		} else if err != nil {
-			return fmt.Errorf("%v: %w", p, err)
+		switch f, err := im.copyArtifact(ctx, p); {
+		case err == nil:
+			files = append(files, f)
+		case p.kind != fair.PackageArtifact && isWithheld(err):
+			im.warnf(ErrUnchecked, "%v is listed where it was, since it cannot be had: %v", p, err)
+		default:
+			return nil, fmt.Errorf("%v: %w", p, err)
 		}
 	}
-	return nil
+	return files, nil
 }
 
-func (im *importer) copyArtifact(ctx context.Context, p placed) error {
+func (im *importer) copyArtifact(ctx context.Context, p placed) (copied, error) {
 	content, err := im.open(ctx, *p.Artifact)
 	if err != nil {
-		return err
+		return copied{}, err
 	}
 	defer content.Close()
 	path, d, err := im.stageArtifact(im.meter.Reader(content), p.Checksum)
 	if err != nil {
-		return err
+		return copied{}, err
 	}
 	// Only a package's signature is ever checked by a client, or kept valid by an author.
 	if p.kind == fair.PackageArtifact {
 		if _, err := d.Verify(im.who.Document, p.Signature); err != nil {
-			return err
+			return copied{}, err
 		}
 	}
 	file, _, _ := strings.Cut(p.URL, "?")
 	stored := fair.Artifact{RequiresAuth: p.RequiresAuth, Checksum: d.Checksum()}
-	name := artifactFile(im.id, p.version, stored, portableName(file))
-	im.files[name], im.sources[html.EscapeString(p.URL)] = path, html.EscapeString(im.url+name)
-	p.URL, p.ReleaseAsset, p.Checksum = im.url+name, false, cmp.Or(p.Checksum, d.Checksum())
-	return nil
+	f := copied{path: path, name: artifactFile(im.id, p.version, stored, portableName(file)), oldURL: p.URL}
+	p.URL, p.ReleaseAsset, p.Checksum = im.url+f.name, false, cmp.Or(p.Checksum, d.Checksum())
+	return f, nil
 }
 
 func (im *importer) open(ctx context.Context, a fair.Artifact) (io.ReadCloser, error) {

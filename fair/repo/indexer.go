@@ -111,7 +111,8 @@ func (seen *sighting) read(resp *fetch.Response) error {
 		return problems.Err()
 	}
 	if m.ID != seen.id {
-		return report.Errorf(did.ErrIDMismatch, "the repository of %s serves the metadata of %s", seen.id, report.Quote(string(m.ID)))
+		const format = "the repository of %s serves the metadata of %s"
+		return report.Errorf(did.ErrIDMismatch, format, seen.id, report.Quote(string(m.ID)))
 	}
 	seen.metadata, seen.problems, seen.etag = m, problems, strings.ToValidUTF8(resp.ETag, "")
 	return nil
@@ -122,10 +123,8 @@ func (ix indexer) save(ctx context.Context, seen sighting) (result IndexResult, 
 		result = IndexResult{Problems: seen.problems}
 		rec, known, err := openRecord(old, seen.id)
 		if errors.Is(err, ErrDamaged) {
-			mended := packspec.Problem{
-				Severity: packspec.SeverityWarning, Code: ErrDamaged,
-				Message: report.Of(err)[0].Message + "; it was made anew, from what the repository serves now",
-			}
+			const format = "%s; it was made anew, from what the repository serves now"
+			mended := warning(ErrDamaged, format, report.Of(err)[0].Message)
 			result.Problems = append(packspec.Problems{mended}, result.Problems...)
 		} else if err != nil {
 			return nil, err
@@ -162,19 +161,21 @@ func (ix indexer) save(ctx context.Context, seen sighting) (result IndexResult, 
 // unless that has other bytes for one of them.
 func (rec *record) follow(known *fair.Metadata, seen sighting, result *IndexResult) error {
 	listed := usableReleases(seen.metadata)
+	unchecked := func(a fair.Artifact) bool { return a.Checksum == "" }
 	var conflicts report.List
 	for i := range known.Releases {
 		first := &known.Releases[i]
 		now := listed[first.Version.Canonical()]
-		unchecked := slices.ContainsFunc(first.Artifacts[fair.PackageArtifact], func(a fair.Artifact) bool { return a.Checksum == "" })
 		switch {
 		case now == nil:
 		case slices.Equal(contents(first), contents(now)):
 			first.Artifacts, first.Auth, first.Links = now.Artifacts, now.Auth, now.Links
-		case !unchecked: // Without a checksum the first record merely stays.
+		case slices.ContainsFunc(first.Artifacts[fair.PackageArtifact], unchecked):
+			// Nothing shows a conflict, so the first record merely stays.
+		default:
 			result.Ignored = append(result.Ignored, now.Version)
-			conflicts.Errorf(ErrMoveConflict, nil, "%s has moved from %s to %s, where version %s has other checksums; the move is not followed",
-				rec.ID, report.Quote(rec.URL), report.Quote(seen.url), now.Version)
+			const format = "%s has moved from %s to %s, where version %s has other checksums; the move is not followed"
+			conflicts.Errorf(ErrMoveConflict, nil, format, rec.ID, report.Quote(rec.URL), report.Quote(seen.url), now.Version)
 		}
 	}
 	result.Moved = conflicts.Errors() == 0

@@ -204,6 +204,48 @@ func TestBadServerCostsOneRound(t *testing.T) {
 	}
 }
 
+func TestManyDeadServersHoldUpNoOther(t *testing.T) {
+	for _, tt := range []struct {
+		maxConcurrent, dead, wantPeak int
+		within                        time.Duration
+	}{
+		{0, 8, 9, 5 * time.Second},
+		{0, 40, 41, 20 * time.Second},
+		{0, 100, 64, 2 * network.DefaultTimeout},
+		{8, 8, 8, network.DefaultTimeout + time.Second}, // A bound that is set is kept.
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			var mu sync.Mutex
+			start, active, peak, good := time.Now(), 0, 0, time.Duration(0)
+			count := func(n int) {
+				mu.Lock()
+				defer mu.Unlock()
+				active += n
+				peak = max(peak, active)
+			}
+			a := web(func(w http.ResponseWriter, r *http.Request) {
+				count(1)
+				defer count(-1)
+				if r.URL.Host != "good.example" {
+					<-r.Context().Done()
+					return
+				}
+				good = time.Since(start)
+				fmt.Fprint(w, served(r.URL.Host, "1=a"))
+			}).aggregator(new(memory))
+			a.MaxConcurrent = tt.maxConcurrent
+			var ids []did.DID
+			for i := range tt.dead {
+				ids = append(ids, did.DID(fmt.Sprintf("did:web:h%d.example", i)))
+			}
+			results := a.Index(t.Context(), append(ids, "did:web:good.example")...)
+			if err := results[tt.dead].Err; err != nil || good > tt.within || peak > tt.wantPeak {
+				t.Errorf("%+v: the good server was asked after %v (%v), and %d at once", tt, good, err, peak)
+			}
+		})
+	}
+}
+
 func TestResultsDoNotKeepTheirDocuments(t *testing.T) {
 	const packages = 200
 	padding := `"x-notes":[` + strings.Repeat(`"`+strings.Repeat("n", 400)+`",`, 10) + `""],`

@@ -20,10 +20,11 @@ func (r *Repository) CheckInputs(id did.DID, files ...string) error {
 			continue
 		}
 		if r.mayWrite(id, name) {
-			return fmt.Errorf("repo: the input %s is where the repository writes, and would be overwritten; keep it outside %s", file, r.dir)
+			const format = "repo: the input %s is where the repository writes, and would be overwritten; keep it outside %s"
+			return fmt.Errorf(format, file, r.dir)
 		}
 		if isKeyFile(file) {
-			r.tell(warning(ErrSecret, "the private key %s lies in the repository's directory; take it out before you upload that", file))
+			r.warnf(ErrSecret, "the private key %s lies in the repository's directory; take it out before you upload that", file)
 		}
 	}
 	return nil
@@ -39,7 +40,8 @@ func (r *Repository) mayWrite(id did.DID, name string) bool {
 		return !listed
 	}
 	own, _ := r.didFiles(id)
-	return below(stateDir) || slices.ContainsFunc(append(own, repositoryFile, collectionFile, metadataFile(packageName(id))), is)
+	own = append(own, repositoryFile, collectionFile, metadataFile(packageName(id)))
+	return below(stateDir) || slices.ContainsFunc(own, is)
 }
 
 func isKeyFile(name string) bool {

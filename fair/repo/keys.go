@@ -3,6 +3,7 @@ package repo
 import (
 	"context"
 	"crypto"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -33,7 +34,8 @@ func (r *Repository) AddKey(ctx context.Context, id did.DID, key did.PublicKey) 
 			return plc.AddKey(ctx, id, key)
 		}
 		added := did.NewDocument(id, "", key).VerificationMethods[0]
-		if slices.ContainsFunc(who.VerificationMethods, func(m did.VerificationMethod) bool { return m.ID == added.ID }) {
+		sameName := func(m did.VerificationMethod) bool { return m.ID == added.ID }
+		if slices.ContainsFunc(who.VerificationMethods, sameName) {
 			return report.Errorf(did.ErrKey, "another key has the name %s already", key.Fragment())
 		}
 		who.VerificationMethods = append(who.VerificationMethods, added)
@@ -49,7 +51,8 @@ func (r *Repository) AddKey(ctx context.Context, id did.DID, key did.PublicKey) 
 // its checksum. For a did:plc, whose log lists every key that it ever had, one of those
 // keys must also have signed it, so that whoever altered the directory gains no
 // signature. If one artifact fails, with fair.ErrChecksum or fair.ErrSignature, none
-// is signed.
+// is signed. Only an image or the like that is gone, or whose signature is void, is left
+// as it is, with a warning: [Repository.Import] brings such, and no client checks them.
 func (r *Repository) Resign(ctx context.Context, id did.DID, signer crypto.Signer) (changed int, err error) {
 	key, err := signingKey(signer)
 	if err != nil {
@@ -68,30 +71,46 @@ func (r *Repository) Resign(ctx context.Context, id did.DID, signer crypto.Signe
 			return err
 		}
 		for p := range signed(m) {
-			old := *p.Artifact
-			d, err := tx.digest(ctx, p)
+			d, err := who.vouchFor(ctx, p, everyKey)
+			if p.kind != fair.PackageArtifact && (isWithheld(err) || errors.Is(err, fair.ErrSignature)) {
+				r.warnf(ErrUnchecked, "%v is not signed anew, since its file or its signature is lost", p)
+				continue
+			} else if err != nil {
+				return err
+			}
+			signature, err := d.Sign(who.Document, signer)
 			if err != nil {
 				return err
 			}
-			// SetKeys keeps no record, so a did:web may have had a key that is not known.
-			if _, err := d.Verify(everyKey, old.Signature); err != nil && (who.log != nil || old.Checksum == "") {
-				return report.Errorf(fair.ErrSignature, "%v was signed by no key that %s ever had, so it may have been altered", p, id)
-			} else if err != nil {
-				r.tell(warning(ErrUnchecked, "%v was signed by a key that is not known, so only its checksum vouches for it", p))
-			}
-			if p.Signature, err = d.Sign(who.Document, signer); err != nil {
-				return err
-			}
-			if p.Signature != old.Signature {
+			if signature != p.Signature {
+				p.Signature = signature
 				changed++
 			}
 		}
-		return tx.writeJSON(metadataFile(packageName(id)), m)
+		return tx.writeMetadata(id, m)
 	})
 	if err != nil {
 		return 0, err
 	}
 	return changed, nil
+}
+
+// vouchFor returns the digest of an artifact, if its bytes are those that were published.
+func (who *identity) vouchFor(ctx context.Context, p placed, everyKey *did.Document) (fair.Digest, error) {
+	d, err := who.tx.digest(ctx, p)
+	if err != nil {
+		return d, err
+	}
+	switch _, err := d.Verify(everyKey, p.Signature); {
+	case err == nil:
+	case who.log == nil && p.Checksum != "":
+		// SetKeys keeps no record, so a did:web may have had a key that is not known.
+		who.tx.warnf(ErrUnchecked, "%v was signed by a key that is not known, so only its checksum vouches for it", p)
+	default:
+		const format = "%v was signed by no key that %s ever had, so it may have been altered"
+		return d, report.Errorf(fair.ErrSignature, format, p, who.ID)
+	}
+	return d, nil
 }
 
 // RevokeOptions holds the settings of [Repository.RevokeKey].
@@ -102,8 +121,8 @@ type RevokeOptions struct {
 }
 
 // RevokeKey takes a signing key from a package. The error is [ErrKeyNeeded] if it is the
-// last one, or unless each listed package is seen to verify with another key, and
-// [ErrNotFound] if the DID never had it. Revoking a key again does nothing.
+// last one, or if a listed package is signed with it or cannot be read to find out. It is
+// [ErrNotFound] if the DID never had the key. Revoking a key again does nothing.
 func (r *Repository) RevokeKey(ctx context.Context, id did.DID, key did.PublicKey, o RevokeOptions) error {
 	return r.changeIdentity(ctx, id, func(tx *transaction, who *identity) error {
 		if !who.has(key) {
@@ -153,8 +172,12 @@ func (tx *transaction) needs(ctx context.Context, who *identity, key did.PublicK
 		return nil, err
 	}
 	var list report.List
-	if named, _ := who.RepositoryURL(); named != "" && (!tx.wasAt(named, who.ID) || s.metadata == nil && !who.hosted) {
-		list.Errorf(ErrKeyNeeded, nil, "the releases at %s may need the key, and this directory does not hold them", report.Clip(named))
+	named, _ := who.RepositoryURL()
+	// A fresh directory may have the URL of the one that holds the releases.
+	holdsReleases := tx.wasAt(named, who.ID) && (s.metadata != nil || who.hosted)
+	if named != "" && !holdsReleases {
+		const format = "the releases at %s may need the key, and this directory does not hold them"
+		list.Errorf(ErrKeyNeeded, nil, format, report.Clip(named))
 	}
 	alone := did.NewDocument(who.ID, "", key)
 	for p := range signed(s.metadata) {

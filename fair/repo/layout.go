@@ -57,6 +57,12 @@ func isPackageName(name string) bool {
 	return err == nil && len(sum) == nameHashSize && plainName(name)
 }
 
+// packageOf returns the name of the package that a JSON file is named after, if it is.
+func packageOf(file string) (name string, ok bool) {
+	name, ok = strings.CutSuffix(file, ".json")
+	return name, ok && isPackageName(name)
+}
+
 func lastPart(id did.DID) string { return string(id[strings.LastIndexByte(string(id), ':')+1:]) }
 
 func metadataFile(name string) string  { return packagesDir + "/" + name + ".json" }
@@ -115,9 +121,12 @@ func plainName(name string) bool {
 func isDIDFile(name string) bool {
 	parts := strings.Split(strings.TrimPrefix(name, ".well-known/"), "/")
 	folders := parts[:len(parts)-1]
-	return parts[len(parts)-1] == didFile &&
-		!strings.EqualFold(parts[0], filesDir) && !strings.EqualFold(parts[0], restrictedDir) &&
-		!slices.ContainsFunc(folders, func(s string) bool { return !plainName(s) || strings.HasSuffix(strings.ToLower(s), ".json") })
+	isSwept := strings.EqualFold(parts[0], filesDir) || strings.EqualFold(parts[0], restrictedDir)
+	// A folder whose name ends in .json could take the place of a document.
+	unfit := func(folder string) bool {
+		return !plainName(folder) || strings.HasSuffix(strings.ToLower(folder), ".json")
+	}
+	return parts[len(parts)-1] == didFile && !isSwept && !slices.ContainsFunc(folders, unfit)
 }
 
 // format is the content of formatFile.
@@ -139,7 +148,8 @@ func decodeVersioned(data []byte, v any) error {
 		return err
 	}
 	if head.Format != FormatVersion {
-		return report.Errorf(ErrFormat, "the data has format %d, but this version of packspec reads only format %d", head.Format, FormatVersion)
+		const format = "the data has format %d, but this version of packspec reads only format %d"
+		return report.Errorf(ErrFormat, format, head.Format, FormatVersion)
 	}
 	return strictjson.Unmarshal(data, v)
 }
@@ -217,6 +227,12 @@ func (s stored) index(v fair.Version) int {
 type listing struct {
 	release  *fair.Release
 	artifact fair.Artifact
+}
+
+// isArtifactFile reports whether the parts of a name have the form that artifactFile gives.
+func isArtifactFile(parts []string) bool {
+	return len(parts) == artifactDepth && (parts[0] == filesDir || parts[0] == restrictedDir) &&
+		isPackageName(parts[1]) && plainName(parts[2]) && plainName(parts[3])
 }
 
 // artifactDepth is the number of parts in a name from artifactFile.

@@ -38,7 +38,7 @@ func (r *Repository) Move(ctx context.Context, baseURL string) (*Repository, err
 	moved.url = "" // Another process may have made this very move meanwhile.
 	err := moved.change(ctx, "", func(tx *transaction) error {
 		if !tx.exists {
-			return fmt.Errorf("%s is not a repository: %s: %w", r.dir, formatFile, fs.ErrNotExist)
+			return r.errAbsent()
 		}
 		err := tx.moveTo(ctx, baseURL)
 		moved = *tx.Repository
@@ -58,7 +58,9 @@ func (tx *transaction) moveTo(ctx context.Context, baseURL string) error {
 	var followers []*identity
 	for _, s := range packages {
 		who, err := tx.follower(ctx, s, baseURL)
-		if err != nil {
+		if errors.Is(err, ErrNoRotationKey) { // It names the DID itself.
+			return err
+		} else if err != nil {
 			return fmt.Errorf("%s: %w", report.Clip(string(s.id())), err)
 		}
 		if who != nil {
@@ -79,7 +81,7 @@ func (tx *transaction) moveTo(ctx context.Context, baseURL string) error {
 			continue
 		}
 		tx.rebase(s.metadata)
-		if err := tx.writeJSON(metadataFile(packageName(s.id())), s.metadata); err != nil {
+		if err := tx.writeMetadata(s.id(), s.metadata); err != nil {
 			return err
 		}
 	}
@@ -88,11 +90,11 @@ func (tx *transaction) moveTo(ctx context.Context, baseURL string) error {
 	}
 	for _, who := range followers {
 		if err := who.point(ctx); err != nil {
-			return fmt.Errorf("the repository has moved, but %s does not name it yet; move it again: %w", who.ID, err)
+			return fmt.Errorf("%w; the repository has moved, but %s does not name it yet: move it again", err, who.ID)
 		}
 		if documentURL, _ := who.ID.URL(); who.hosted && !strings.HasPrefix(documentURL, tx.url) {
 			names, _ := tx.didFiles(who.ID) // It has just been written.
-			tx.tell(warning(ErrNotHere, "a did:web cannot leave its host: keep serving %s at %s", names[0], documentURL))
+			tx.warnf(ErrNotHere, "a did:web cannot leave its host: keep serving %s at %s", names[0], documentURL)
 		}
 	}
 	return nil
@@ -108,8 +110,8 @@ func (r *Repository) packages() ([]stored, error) {
 			return nil, err
 		}
 		for _, e := range entries {
-			name, ok := strings.CutSuffix(e.Name(), ".json")
-			if !ok || !isPackageName(name) || seen[name] {
+			name, ok := packageOf(e.Name())
+			if !ok || seen[name] {
 				continue
 			}
 			seen[name] = true
@@ -137,10 +139,11 @@ func (tx *transaction) follower(ctx context.Context, s stored, baseURL string) (
 	id := s.id()
 	target := baseURL + metadataFile(packageName(id))
 	leave := func(why string) (*identity, error) {
-		tx.tell(warning(ErrElsewhere, "%s is not pointed to %s: %s", id, target, why))
+		tx.warnf(ErrElsewhere, "%s is not pointed to %s: %s", id, target, why)
 		return nil, nil
 	}
-	if _, err := tx.DIDDocument(id); id.Method() != "plc" && (errors.Is(err, ErrNotHere) || errors.Is(err, did.ErrNotFound)) {
+	_, err := tx.DIDDocument(id)
+	if isAbsent := errors.Is(err, ErrNotHere) || errors.Is(err, did.ErrNotFound); isAbsent && id.Method() != "plc" {
 		return leave("change its document where that is hosted")
 	}
 	who, err := tx.identity(ctx, id)
@@ -158,11 +161,11 @@ func (tx *transaction) follower(ctx context.Context, s stored, baseURL string) (
 	if err = who.mayChange(); err != nil && s.deleted() {
 		return leave("the package is deleted, and its rotation key was not given")
 	}
-	if documentURL, _ := id.URL(); who.hosted {
-		if name, below := strings.CutPrefix(documentURL, baseURL); below {
-			if other, _ := tx.readDIDFile(name); !isDIDFile(name) || other != nil && other.ID != id {
-				return nil, report.Errorf(ErrName, "its document would have to be at %s, which is reserved or taken", report.Quote(name))
-			}
+	documentURL, _ := id.URL()
+	if name, below := strings.CutPrefix(documentURL, baseURL); below && who.hosted {
+		if other, _ := tx.readDIDFile(name); !isDIDFile(name) || other != nil && other.ID != id {
+			const format = "its document would have to be at %s, which is reserved or taken"
+			return nil, report.Errorf(ErrName, format, report.Quote(name))
 		}
 	}
 	return who, err

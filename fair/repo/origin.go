@@ -89,8 +89,8 @@ func (t *template) onlyVersion() fair.Version {
 
 // release chooses the release that describes a version. It is empty if there is none.
 func (t *template) release(v fair.Version) (release fair.Release, err error) {
-	t.index = slices.IndexFunc(t.metadata.Releases, func(r fair.Release) bool { return r.Version == "" || r.Version.Compare(v) == 0 })
-	if t.index < 0 {
+	describes := func(r fair.Release) bool { return r.Version == "" || r.Version.Compare(v) == 0 }
+	if t.index = slices.IndexFunc(t.metadata.Releases, describes); t.index < 0 {
 		return release, nil
 	}
 	// Decoding the release alone brings out values of the wrong type, which a whole

@@ -173,7 +173,8 @@ func (p PLC) update(ctx context.Context, id did.DID, change func(*did.Operation)
 			return err
 		}
 		log, err = p.submit(ctx, id, op)
-		if err == nil || log == nil || log.Head().CID() == op.Prev || rebuilds == maxRebuilds {
+		overtaken := err != nil && log != nil && log.Head().CID() != op.Prev
+		if !overtaken || rebuilds == maxRebuilds {
 			return err
 		}
 	}
@@ -192,8 +193,9 @@ func (p PLC) submit(ctx context.Context, id did.DID, op did.Operation) (*did.Log
 		return nil, err
 	}
 	cid := op.CID()
+	tookEffect := func(e did.LogEntry) bool { return e.CID == cid && !e.Nullified }
 	switch log, logErr := p.Resolver.Log(ctx, id); {
-	case logErr == nil && slices.ContainsFunc(log.Entries(), func(e did.LogEntry) bool { return e.CID == cid && !e.Nullified }):
+	case logErr == nil && slices.ContainsFunc(log.Entries(), tookEffect):
 		return nil, nil
 	case logErr == nil:
 		return log, err

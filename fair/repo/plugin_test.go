@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"context"
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"maps"
@@ -95,6 +96,9 @@ func TestWhatStopsAPlugin(t *testing.T) {
 		return zipOf("shelf/main.php", strings.Replace(pluginHeader(hello, "1"), from, to, 1))
 	}
 	secret := must(did.ParsePrivateKey(pemOf(key))).Secret()
+	encode := base64.RawURLEncoding.EncodeToString
+	jwk := fmt.Sprintf(`{"kty": "OKP", "crv": "Ed25519", "d": %q, "x": %q}`, encode(key[:32]), encode(key[32:]))
+	others := strings.Repeat(public(otherKey).String()+"\n", 20)
 	const always, alone = 3, 1 // how many of the three ways below are refused
 	for what, tt := range map[string]struct {
 		zip     string
@@ -116,6 +120,8 @@ func TestWhatStopsAPlugin(t *testing.T) {
 		"the key":        {secret + "\n", repo.ErrSecret, always},
 		"key in the zip": {plugin(hello, "1", "shelf/.env", "KEY="+secret), repo.ErrSecret, always},
 		"PEM in the zip": {plugin(hello, "1", "shelf/a/key.pem", string(pemOf(key))), repo.ErrSecret, always},
+		"JWK in the zip": {plugin(hello, "1", "shelf/key.json", jwk), repo.ErrSecret, always},
+		"after others":   {plugin(hello, "1", "shelf/keys", others+secret), repo.ErrSecret, always},
 		"odd main file":  {zipOf("shelf/my plugin.php", pluginHeader(hello, "1")), wordpress.ErrFilename, always},
 	} {
 		for i, way := range []struct {
@@ -231,6 +237,53 @@ func TestAddAdvisory(t *testing.T) {
 	found, after := m.Advisories("1"), m.Release("2").Artifacts[fair.PackageArtifact][0]
 	if len(found) != 1 || found[0].Severity != "high" || m.LatestSecurityRelease != "2" || after.Signature != before.Signature {
 		t.Errorf("got %+v", m)
+	}
+}
+
+func TestPublishingAgainReadsTheWholeFile(t *testing.T) {
+	const content = "notes"
+	o := repo.ReadOptions{ID: hello, Version: "1", Metadata: []byte(strings.Replace(described, "wp-plugin", "x-notes", 1))}
+	p := must(o.ReadPackage("a.txt", strings.NewReader(content), int64(len(content))))
+	p.Key = key
+	ctx, cancel := context.WithCancel(t.Context())
+	p.Progress = func(_, _ int64) { cancel() }
+	r := open(tempDir(t))
+	_, err := r.Publish(ctx, p)
+	check(t, "the first try", err, context.Canceled)
+	a := must(r.Publish(t.Context(), p)).Artifacts[fair.PackageArtifact][0]
+	check(t, "the second", fair.VerifyArtifact(must(r.DIDDocument(hello)), a, strings.NewReader(content)), nil)
+}
+
+func TestOlderReleaseKeepsTheDescription(t *testing.T) {
+	r, told := watched(repo.Options{}, tempDir(t), base)
+	for _, tt := range []struct {
+		version        fair.Version
+		mainFile, want string
+	}{
+		{"2", "new.php", "shelf/new.php <p>2</p>"},
+		{"1.1", "old.php", "shelf/new.php <p>2</p>"},
+		{"3-rc1", "next.php", "shelf/next.php <p>3-rc1</p>"},
+		{"2.1", "new.php", "shelf/next.php <p>3-rc1</p>"},
+	} {
+		readme := "== Changelog ==\n" + string(tt.version)
+		content := zipOf("shelf/"+tt.mainFile, pluginHeader(hello, tt.version), "shelf/readme.txt", readme)
+		must(0, publishZip(r, repo.ReadOptions{}, content, false))
+		if m := must(r.Metadata(hello)); m.Filename+" "+m.Sections.Changelog != tt.want || m.Release(tt.version) == nil {
+			t.Errorf("after %s: %s %s, with %s", tt.version, m.Filename, m.Sections.Changelog, versions(m))
+		}
+	}
+	*told = nil
+	content := zipOf("shelf/old.php", pluginHeader(hello, "1.2"))
+	must(0, publishZip(r, repo.ReadOptions{Metadata: []byte(described)}, content, false))
+	check(t, "a description that is given, and renames the main file", *told, wordpress.ErrFilename)
+}
+
+func TestOptionsForAFileNeedOne(t *testing.T) {
+	for _, o := range []repo.ReadOptions{{RequiresAuth: true}, {HostedAt: base + "a.zip"}} {
+		o.ID, o.Version, o.Metadata = hello, "1", []byte(described)
+		if _, err := o.ReadPackage("", nil, 0); err == nil {
+			t.Errorf("%+v is ignored", o)
+		}
 	}
 }
 

@@ -64,7 +64,8 @@ type File struct {
 	// section may show an image by its name, as in src="screenshot-1.png".
 	Name string
 
-	// Content is read once, to its end. Other publishers wait meanwhile.
+	// Content is read once, to its end. Other publishers wait meanwhile. An io.Seeker
+	// is then put back where it was, so that a call which failed can be made again.
 	Content io.Reader
 
 	// Artifact gives further members, such as RequiresAuth. The URL, signature and
@@ -131,28 +132,35 @@ func (tx *transaction) publish(ctx context.Context, p Publication, key did.Publi
 	if !who.has(key) {
 		return nil, report.Errorf(did.ErrNoSigningKey, "the key %v is not a signing key of %s", key, tx.id)
 	}
-	taken, err := tx.checkElsewhere(ctx, p, s, who)
+	elsewhere, err := tx.checkElsewhere(ctx, p, s, who)
 	if err != nil {
 		return nil, err
+	}
+	earlier := s.metadata
+	if earlier == nil && elsewhere != nil {
+		earlier = &fair.Metadata{Slug: elsewhere.Slug} // Sites have named their folders after it.
 	}
 
 	files, err := tx.receive(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	pkg, findings, err := examine(ctx, p, files, who)
+	pkg, findings, err := examine(ctx, p.Metadata, files, who)
 	if err != nil {
 		return nil, err
 	}
-	m, notes, err := tx.draft(p, s.metadata, pkg)
+	m, notes, err := tx.draft(p, earlier, pkg)
 	if err != nil {
 		return nil, err
 	}
-	staged, err := tx.sign(m, p, files, who.Document)
+	staged, err := tx.sign(m, p, files, who)
 	if err != nil {
 		return nil, err
 	}
 	release := m.Releases[0]
+	if p.origin.alone() && isNewer(s.metadata, m) {
+		takeDescription(m, s.metadata)
+	}
 	data, err := tx.merge(m, s.metadata)
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
@@ -160,7 +168,7 @@ func (tx *transaction) publish(ctx context.Context, p Publication, key did.Publi
 	tx.tell(slices.Concat(p.origin.warnings(), findings, notes)...)
 
 	// The DID changes first, so that a call which fails there can be made again.
-	if err := tx.reserve(s.tombstone, taken); err != nil {
+	if err := tx.reserve(s.tombstone, s.onlyIn(elsewhere)); err != nil {
 		return nil, err
 	}
 	if err := who.adopt(ctx); err != nil {
@@ -184,7 +192,8 @@ func signingKey(signer crypto.Signer) (did.PublicKey, error) {
 // version immutability".
 func (s stored) admits(id did.DID, v fair.Version) error {
 	if i := s.index(v); i >= 0 {
-		return fmt.Errorf("%w: version %s of %s is published already, and can never change", ErrExists, s.metadata.Releases[i].Version, id)
+		spelled := s.metadata.Releases[i].Version
+		return fmt.Errorf("%w: version %s of %s is published already, and can never change", ErrExists, spelled, id)
 	}
 	if s.deleted() {
 		return fmt.Errorf("%w: the package %s was deleted, and can never be published again", ErrDeleted, id)
@@ -210,13 +219,27 @@ func (tx *transaction) receive(ctx context.Context, p Publication) ([]received, 
 	var files []received
 	meter := stream.NewMeter(ctx, totalSize(p.Files), p.Progress)
 	for _, f := range p.Files {
+		rewind := mark(f.Content)
 		path, digest, err := tx.stageArtifact(meter.Reader(f.Content), "")
-		if err != nil {
+		if err := cmp.Or(err, rewind()); err != nil {
 			return nil, err
 		}
 		files = append(files, received{f, path, digest})
 	}
 	return files, nil
+}
+
+// mark returns a function that puts r back where it is now, if r can seek.
+func mark(r io.Reader) (rewind func() error) {
+	if s, ok := r.(io.Seeker); ok {
+		if start, err := s.Seek(0, io.SeekCurrent); err == nil { // A pipe is an os.File too.
+			return func() error {
+				_, err := s.Seek(start, io.SeekStart)
+				return err
+			}
+		}
+	}
+	return func() error { return nil }
 }
 
 // stageArtifact stages bytes that must have a checksum, unless that is empty.
@@ -230,18 +253,18 @@ func (tx *transaction) stageArtifact(content io.Reader, checksum string) (path s
 
 // sign puts the files into the draft's release, in place of their blanks. It returns
 // the staged paths by the names that they are to have.
-func (tx *transaction) sign(m *fair.Metadata, p Publication, files []received, doc *did.Document) (map[string]string, error) {
+func (tx *transaction) sign(m *fair.Metadata, p Publication, files []received, who *identity) (map[string]string, error) {
 	staged, sources := map[string]string{}, map[string]string{}
 	release := &m.Releases[0]
 	release.Artifacts = cloneArtifacts(p.Release.Artifacts)
 	for _, f := range files {
 		kind, a := f.describe()
 		var err error
-		if a.Signature, err = f.digest.Sign(doc, p.Key); err != nil {
+		if a.Signature, err = f.digest.Sign(who.Document, p.Key); err != nil {
 			return nil, err
 		}
 		if a.URL, a.Checksum = f.HostedAt, f.digest.Checksum(); a.URL == "" {
-			name := artifactFile(doc.ID, release.Version, a, f.Name)
+			name := artifactFile(who.ID, release.Version, a, f.Name)
 			a.URL, staged[name] = tx.url+name, f.path
 		}
 		release.Artifacts[kind] = append(release.Artifacts[kind], a)
@@ -286,6 +309,32 @@ func (tx *transaction) merge(m, old *fair.Metadata) ([]byte, error) {
 	}
 	_, err = fair.ParseMetadata(data) // The whole may be past a reader's limits.
 	return data, err
+}
+
+// isNewer reports whether a has a higher release than b. Pre-releases count, since
+// WordPress offers them.
+func isNewer(a, b *fair.Metadata) bool { return highest(a).Compare(highest(b)) > 0 }
+
+// highest returns the highest version in m, or "" if m is nil or has none.
+func highest(m *fair.Metadata) (v fair.Version) {
+	if m == nil {
+		return ""
+	}
+	for _, release := range m.Releases {
+		if release.Version.IsValid() && release.Version.Compare(v) > 0 {
+			v = release.Version
+		}
+	}
+	return v
+}
+
+// takeDescription gives m all of from but its releases. A package has one description,
+// and a site needs that of the newest release: its main file above all.
+func takeDescription(m, from *fair.Metadata) {
+	releases, security := m.Releases, m.LatestSecurityRelease
+	*m = *from
+	m.Releases = releases
+	raiseSecurityRelease(m, security)
 }
 
 // raiseSecurityRelease keeps the latest security release from ever decreasing.

@@ -3,6 +3,7 @@ package repo
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"io"
 	"io/fs"
 	"maps"
@@ -12,6 +13,7 @@ import (
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/internal/archive"
+	"github.com/packspec/packspec/fair/internal/header"
 	"github.com/packspec/packspec/fair/wordpress"
 	"github.com/packspec/packspec/internal/report"
 )
@@ -42,11 +44,12 @@ type ReadOptions struct {
 }
 
 // ReadPackage returns the publication of a WordPress plugin's or theme's zip, described
-// by its header and readme. It lacks only a Key. The name is that of the file, if any, and r
-// is read again by [Repository.Publish].
+// by its header and readme. It lacks only a Key. The name is that of the file, if any,
+// and r is read again by [Repository.Publish].
 //
 // Since nothing else describes the package, Publish refuses it unless its header has
-// the DID and version that it is published under, or AllowWarnings is set.
+// the DID and version that it is published under, or AllowWarnings is set. If a higher
+// version is published already, the package keeps the description that it has.
 func ReadPackage(name string, r io.ReaderAt, size int64) (Publication, error) {
 	return ReadOptions{}.ReadPackage(name, r, size)
 }
@@ -56,6 +59,9 @@ func ReadPackage(name string, r io.ReaderAt, size int64) (Publication, error) {
 // the release lists an artifact that is hosted elsewhere.
 func (o ReadOptions) ReadPackage(name string, r io.ReaderAt, size int64) (Publication, error) {
 	var p Publication
+	if r == nil && (o.RequiresAuth || o.HostedAt != "") {
+		return p, errors.New("repo: there is no file to require authentication for, or to be hosted elsewhere")
+	}
 	if o.Metadata != nil {
 		t, err := readTemplate(o.MetadataName, o.Metadata)
 		if err != nil {
@@ -89,14 +95,15 @@ func (o ReadOptions) readFile(p *Publication, name string, r io.ReaderAt, size i
 	if err := checkNotKey(r, size); err != nil {
 		return report.InEntry(name, err)
 	}
-	if p.Metadata.Type != "" && !hasHeader(p.Metadata.Type) {
+	if p.Metadata.Type != "" && !header.Has(p.Metadata.Type) {
 		return nil
 	}
 	if !archive.IsZip(r, "") {
 		if o.Metadata != nil && p.Metadata.Type == "" {
 			return nil // The missing type is the better thing to report.
 		}
-		return report.InEntry(name, report.Errorf(wordpress.ErrNoZip, "the file is not a zip, and WordPress installs nothing else"))
+		problem := report.Errorf(wordpress.ErrNoZip, "the file is not a zip, and WordPress installs nothing else")
+		return report.InEntry(name, problem)
 	}
 	reader := wordpress.Options{Assets: o.Assets}
 	if o.Metadata == nil {
@@ -119,7 +126,8 @@ func (o ReadOptions) describe(p *Publication) (err error) {
 	version := o.Version
 	if t := p.origin.template; t != nil {
 		if o.ID != "" && p.Metadata.ID != "" && o.ID != p.Metadata.ID {
-			problem := report.Errorf(did.ErrIDMismatch, "the file describes %s, but the DID given is %s", report.Quote(string(p.Metadata.ID)), o.ID)
+			const format = "the file describes %s, but the DID given is %s"
+			problem := report.Errorf(did.ErrIDMismatch, format, report.Quote(string(p.Metadata.ID)), o.ID)
 			problem[0].Path = packspec.Path{}.Key("id")
 			t.locate(problem)
 			return problem
@@ -189,17 +197,19 @@ func over[M ~map[string]V, V any](top, bottom M) M {
 // addFiles adds the package and its images. They replace any that the template lists.
 func (o ReadOptions) addFiles(p *Publication, name string, r io.ReaderAt, size int64) {
 	needsAuth := func(a fair.Artifact) bool { return a.RequiresAuth }
-	a := fair.Artifact{RequiresAuth: o.RequiresAuth || slices.ContainsFunc(p.Release.Artifacts[fair.PackageArtifact], needsAuth)}
+	listed := p.Release.Artifacts[fair.PackageArtifact]
+	a := fair.Artifact{RequiresAuth: o.RequiresAuth || slices.ContainsFunc(listed, needsAuth)}
 	if o.RequiresAuth && p.Release.Auth == nil {
 		p.Release.Auth = &fair.Auth{Type: "bearer"}
 	}
-	if hasHeader(p.Metadata.Type) {
+	if header.Has(p.Metadata.Type) {
 		a.ContentType = zipType // whatever the file is called
 	}
 	p.Files = []File{{Name: name, Content: io.NewSectionReader(r, 0, size), Artifact: a, HostedAt: o.HostedAt}}
 	if p.origin.pkg != nil {
 		for _, image := range p.origin.pkg.Images {
-			p.Files = append(p.Files, File{Type: image.Type, Name: image.Name, Content: bytes.NewReader(image.Content), Artifact: image.Artifact})
+			content := bytes.NewReader(image.Content)
+			p.Files = append(p.Files, File{Type: image.Type, Name: image.Name, Content: content, Artifact: image.Artifact})
 		}
 	}
 	for _, f := range p.Files {

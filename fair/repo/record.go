@@ -119,9 +119,7 @@ func (rec *record) merge(old *fair.Metadata, served fair.Metadata, result *Index
 	known := []fair.Release{}
 	if old != nil {
 		known = old.Releases
-		if old.LatestSecurityRelease.Compare(served.LatestSecurityRelease) > 0 {
-			served.LatestSecurityRelease = old.LatestSecurityRelease
-		}
+		raiseSecurityRelease(&served, old.LatestSecurityRelease)
 	}
 	listed := usableReleases(&served)
 	withdrawn := map[fair.Version]bool{}
@@ -172,7 +170,8 @@ func contents(r *fair.Release) []string {
 // encode returns the record, if it is within the limit and can be read back.
 func (rec *record) encode(limit int64) ([]byte, error) {
 	if int64(len(rec.Metadata)) > limit {
-		return nil, report.Errorf(strictjson.ErrLimit, "the records of all the package's versions take more than %d bytes", limit)
+		const format = "the records of all the package's versions take more than %d bytes"
+		return nil, report.Errorf(strictjson.ErrLimit, format, limit)
 	}
 	data, err := strictjson.Marshal(rec)
 	if err == nil {

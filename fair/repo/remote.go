@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"net/http"
 	"net/url"
 	"slices"
@@ -16,13 +17,21 @@ import (
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/internal/archive"
 	"github.com/packspec/packspec/fair/internal/fetch"
+	"github.com/packspec/packspec/fair/internal/releaselist"
 	"github.com/packspec/packspec/internal/report"
 )
 
+const acceptDocuments = "application/json+fair, application/json;q=0.8"
+
+func (r *Repository) get(ctx context.Context, address string, limit int64) (*fetch.Response, error) {
+	return r.http.Get(ctx, fetch.Request{URL: address, Accept: acceptDocuments, NoCache: true, Limit: limit})
+}
+
 // fetchMetadata reads a package from another repository. The error is [ErrNotFound] or
-// [ErrDeleted] if that says so.
-func (r *Repository) fetchMetadata(ctx context.Context, id did.DID, url string) (*fair.Metadata, error) {
-	resp, err := r.http.Get(ctx, fetch.Request{URL: url, Accept: "application/json", NoCache: true, Limit: fair.DefaultMaxSize})
+// [ErrDeleted] if that says so. If only a linked list of releases cannot be had, the
+// package is returned with the error.
+func (r *Repository) fetchMetadata(ctx context.Context, id did.DID, address string) (*fair.Metadata, error) {
+	resp, err := r.get(ctx, address, fair.DefaultMaxSize)
 	switch fetch.Status(err) {
 	case http.StatusNotFound:
 		return nil, fmt.Errorf("%w: %w", ErrNotFound, err)
@@ -34,12 +43,40 @@ func (r *Repository) fetchMetadata(ctx context.Context, id did.DID, url string) 
 	}
 	m, problems := fair.CheckMetadata(resp.Data)
 	if m == nil {
-		return nil, report.InEntry(url, problems.Err())
+		return nil, report.InEntry(address, problems.Err())
 	}
-	if m.ID != id {
-		return nil, report.Errorf(did.ErrIDMismatch, "%s describes %s, not %s", report.Clip(url), report.Quote(string(m.ID)), id)
+	if err := checkDescribes(m, id, address); err != nil {
+		return nil, err
 	}
-	return m, nil
+	return m, r.addLinkedReleases(ctx, m, resp.URL)
+}
+
+// checkDescribes applies FAIR Core, "id", to a document from the named place.
+func checkDescribes(m *fair.Metadata, id did.DID, from string) error {
+	if m.ID == id {
+		return nil
+	}
+	return report.Errorf(did.ErrIDMismatch, "%s describes %s, not %s", report.Clip(from), report.Quote(string(m.ID)), id)
+}
+
+func (r *Repository) addLinkedReleases(ctx context.Context, m *fair.Metadata, base *url.URL) error {
+	get := func(address string, limit int64) (*fetch.Response, error) { return r.get(ctx, address, limit) }
+	if err := releaselist.Add(m, base, fair.DefaultMaxSize, get); err != nil {
+		return fmt.Errorf("the linked list of releases: %w", err)
+	}
+	return nil
+}
+
+// isGone reports whether a server or a directory has said that it lacks a file.
+func isGone(err error) bool {
+	status := fetch.Status(err)
+	return status == http.StatusNotFound || status == http.StatusGone || errors.Is(err, fs.ErrNotExist)
+}
+
+// isWithheld reports whether a file is gone or refused, so that asking again would not help.
+func isWithheld(err error) bool {
+	status := fetch.Status(err)
+	return isGone(err) || status/100 == 4 && status != http.StatusRequestTimeout && status != http.StatusTooManyRequests
 }
 
 // download opens an artifact that is hosted elsewhere.
@@ -56,8 +93,8 @@ func (r *Repository) download(ctx context.Context, a fair.Artifact, authorizatio
 const elsewhereTimeout = 10 * time.Second
 
 // checkElsewhere asks the repository that the DID names, unless that is this directory,
-// whether the version is free. It returns the versions that are not.
-func (tx *transaction) checkElsewhere(ctx context.Context, p Publication, s stored, who *identity) ([]fair.Version, error) {
+// whether the version is free. It returns the package as it is there, or nil.
+func (tx *transaction) checkElsewhere(ctx context.Context, p Publication, s stored, who *identity) (*fair.Metadata, error) {
 	asking, cancel := context.WithTimeout(ctx, cmp.Or(tx.opts.Network.Timeout, elsewhereTimeout))
 	defer cancel()
 	const unchecked = "there is no telling whether version %s is published already: %v"
@@ -71,7 +108,7 @@ func (tx *transaction) checkElsewhere(ctx context.Context, p Publication, s stor
 		var err error
 		if doc, err = tx.resolve(asking, who.ID); err != nil {
 			if !errors.Is(err, did.ErrNotFound) && ctx.Err() == nil {
-				tx.tell(warning(ErrUnchecked, "if the DID is not new, "+unchecked, version, err))
+				tx.warnf(ErrUnchecked, "if the DID is not new, "+unchecked, version, err)
 			}
 			return nil, ctx.Err()
 		}
@@ -81,37 +118,43 @@ func (tx *transaction) checkElsewhere(ctx context.Context, p Publication, s stor
 	if named == "" || isOurs && s.metadata != nil || tx.isFictitious(named) {
 		return nil, nil
 	}
-	m, err := tx.fetchMetadata(asking, who.ID, named)
+	there, err := tx.fetchMetadata(asking, who.ID, named)
 	switch {
 	case errors.Is(err, ErrNotFound):
 		return nil, nil
 	case errors.Is(err, ErrDeleted), ctx.Err() != nil:
 		return nil, cmp.Or(ctx.Err(), err)
+	case stored{metadata: there}.index(version) >= 0:
+		const format = "%w: version %s of %s is published already at %s, and can never change"
+		return nil, fmt.Errorf(format, ErrExists, version, who.ID, report.Clip(named))
 	case err != nil:
 		// A DID may be pointed at a host that is not set up yet, so silence alone stops only
 		// a publication from the zip, whose own first run does the pointing.
 		failing := fetch.Status(err) >= http.StatusTooManyRequests
-		if p.AllowWarnings || !failing && (!p.origin.alone() || isOurs && tx.exists) {
-			tx.tell(warning(ErrUnchecked, unchecked, version, err))
-			return nil, nil
+		mayBeUnready := !p.origin.alone() || isOurs && tx.exists
+		if !p.AllowWarnings && (failing || !mayBeUnready) {
+			return nil, report.Errorf(ErrUnchecked, unchecked+"; try again, or allow warnings", version, err)
 		}
-		return nil, report.Errorf(ErrUnchecked, unchecked+"; try again, or allow warnings", version, err)
+		tx.warnf(ErrUnchecked, unchecked, version, err)
 	}
-	var taken []fair.Version
-	for _, release := range m.Releases {
-		if release.Version.Compare(version) == 0 {
-			const format = "%w: version %s of %s is published already at %s, and can never change"
-			return nil, fmt.Errorf(format, ErrExists, version, who.ID, report.Clip(named))
-		}
-		if s.index(release.Version) < 0 && release.Version.IsValid() {
-			taken = append(taken, release.Version.Canonical())
-		}
-	}
-	if isOurs && len(taken) > 0 {
+	if isOurs && len(s.onlyIn(there)) > 0 {
 		const format = "%s lists releases that this directory lacks; import the package before uploading, or they will vanish"
-		tx.tell(warning(ErrElsewhere, format, report.Clip(named)))
+		tx.warnf(ErrElsewhere, format, report.Clip(named))
 	}
-	return taken, nil
+	return there, nil
+}
+
+// onlyIn returns the canonical versions that other has and s lacks. A nil other has none.
+func (s stored) onlyIn(other *fair.Metadata) (versions []fair.Version) {
+	if other == nil {
+		return nil
+	}
+	for _, release := range other.Releases {
+		if release.Version.IsValid() && s.index(release.Version) < 0 {
+			versions = append(versions, release.Version.Canonical())
+		}
+	}
+	return versions
 }
 
 // isFictitious reports whether a URL's host is reserved for examples (RFC 2606), so that
@@ -122,7 +165,8 @@ func (r *Repository) isFictitious(address string) bool {
 		return false
 	}
 	reserved := []string{".example", ".invalid", ".example.com", ".example.net", ".example.org"}
-	return slices.ContainsFunc(reserved, func(s string) bool { return strings.HasSuffix("."+strings.ToLower(u.Hostname()), s) })
+	host := "." + strings.ToLower(u.Hostname())
+	return slices.ContainsFunc(reserved, func(s string) bool { return strings.HasSuffix(host, s) })
 }
 
 // reserve notes versions that were published elsewhere, so that they stay refused once

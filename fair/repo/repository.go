@@ -42,7 +42,8 @@ type Options struct {
 	// its alias. Of several, the first that controls the DID is used.
 	RotationKeys []crypto.Signer
 
-	// Warn, if set, is told what an author should know but what stops nothing.
+	// Warn, if set, is told what an author should know but what stops nothing. The
+	// directory is locked meanwhile, so it must not change the repository.
 	Warn func(packspec.Problem)
 }
 
@@ -97,16 +98,21 @@ func (o Options) Open(dir, baseURL string) (*Repository, error) {
 	case f != nil:
 		r.url, r.former = f.URL, f.Former
 	case baseURL == "":
-		return nil, fmt.Errorf("%s is not a repository: %s: %w", dir, formatFile, fs.ErrNotExist)
+		return nil, r.errAbsent()
 	}
 	return r, nil
 }
 
-// OpenFor is like [Options.Open], for a repository that a package is to be published
-// to. If it is new and baseURL is empty, its URL is the folder of a did:web's document;
-// for another DID the error is [ErrNoURL].
-// For an existing one, an empty baseURL says that a did:web is hosted in it, and the
-// error is [ErrNotHere] if it is neither that nor published there already.
+func (r *Repository) errAbsent() error {
+	return fmt.Errorf("repo: %s is not a repository: %s: %w", r.dir, formatFile, fs.ErrNotExist)
+}
+
+// OpenFor is like [Options.Open], for a repository that a package is to be published to.
+// They differ only if baseURL is empty.
+//
+// A new repository then gets the URL of the folder that holds a did:web's document; for
+// another DID the error is [ErrNoURL]. An existing one must host a did:web's document, or
+// have the package already, or the error is [ErrNotHere].
 func (o Options) OpenFor(dir, baseURL string, id did.DID) (*Repository, error) {
 	if _, err := did.Parse(string(id)); err != nil {
 		return nil, err
@@ -143,7 +149,8 @@ func (o Options) baseURL(text string) (string, error) {
 func (o Options) allowsURL(text string) bool {
 	u, err := url.Parse(text)
 	wellFormed := err == nil && syntax.URI(text) && u.Hostname() != "" && u.User == nil
-	return wellFormed && (strings.HasPrefix(text, "https://") || o.Network.AllowHTTP && strings.HasPrefix(text, "http://"))
+	allowed := strings.HasPrefix(text, "https://") || o.Network.AllowHTTP && strings.HasPrefix(text, "http://")
+	return wellFormed && allowed
 }
 
 // isBase reports whether the repository is served at a URL, or once was.
@@ -172,6 +179,10 @@ func (r *Repository) tell(problems ...packspec.Problem) {
 	}
 }
 
+func (r *Repository) warnf(code packspec.Code, format string, args ...any) {
+	r.tell(warning(code, format, args...))
+}
+
 func warning(code packspec.Code, format string, args ...any) packspec.Problem {
 	return packspec.Problem{Severity: packspec.SeverityWarning, Code: code, Message: fmt.Sprintf(format, args...)}
 }
@@ -183,7 +194,7 @@ func (r *Repository) readFormat() (*format, error) {
 		return nil, fmt.Errorf("%s: %w", r.dir, err)
 	}
 	if f != nil && r.url != "" && f.URL != r.url {
-		return nil, fmt.Errorf("the repository in %s is served at %q, not %q; to change that, move it", r.dir, f.URL, r.url)
+		return nil, fmt.Errorf("repo: the repository in %s is served at %q, not %q; to change that, move it", r.dir, f.URL, r.url)
 	}
 	return f, nil
 }
@@ -257,7 +268,7 @@ func (r *Repository) Describe(ctx context.Context, doc *fair.Repository) error {
 			m, err := r.Metadata(p.ID)
 			if err == nil && m.Links.Href(fair.RelRepo) != r.url+repositoryFile {
 				m.Links = r.links(m.Links, r.MetadataURL(p.ID))
-				err = tx.writeJSON(metadataFile(packageName(p.ID)), m)
+				err = tx.writeMetadata(p.ID, m)
 			}
 			if err != nil {
 				return err

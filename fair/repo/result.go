@@ -31,7 +31,8 @@ func detached(problems packspec.Problems) packspec.Problems {
 	problems = slices.Clone(problems)
 	for i := range problems {
 		p := &problems[i]
-		p.Message, p.Expected, p.Actual, p.Path = clone(p.Message), clone(p.Expected), clone(p.Actual), slices.Clone(p.Path)
+		p.Message, p.Expected, p.Actual = clone(p.Message), clone(p.Expected), clone(p.Actual)
+		p.Path = slices.Clone(p.Path)
 		for j := range p.Path {
 			p.Path[j].Key = clone(p.Path[j].Key)
 		}

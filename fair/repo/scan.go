@@ -7,6 +7,7 @@ import (
 	"iter"
 	"path/filepath"
 	"regexp"
+	"sync"
 
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/internal/report"
@@ -59,7 +60,7 @@ func (a *Aggregator) scan(ctx context.Context, visit func(*record) error) (skipp
 			a.logSkipped(ctx, err)
 			skipped = append(skipped, damage{stored.id(), err})
 		} else if err != nil {
-			return nil, fmt.Errorf("a stored record: %w", err)
+			return nil, fmt.Errorf("repo: a stored record: %w", err)
 		}
 	}
 	return skipped, nil
@@ -99,11 +100,11 @@ func (s storedRecord) isFor(id did.DID) bool {
 }
 
 // A record has its DID near its start, and again in its metadata.
-var idMember = regexp.MustCompile(`"id"\s*:\s*"(did:[^"\\]+)"`)
+var idMember = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`"id"\s*:\s*"(did:[^"\\]+)"`) })
 
 // id returns the DID of a record that may be damaged, or "".
 func (s storedRecord) id() did.DID {
-	for _, match := range idMember.FindAllSubmatch(s.data, 2) {
+	for _, match := range idMember().FindAllSubmatch(s.data, 2) {
 		if id, err := did.Parse(string(match[1])); err == nil && s.isFor(id) {
 			return id
 		}

@@ -3,6 +3,7 @@ package repo
 import (
 	"net/url"
 	"slices"
+	"time"
 )
 
 // A task is one request to a server. It returns the task that follows from it, or nil.
@@ -20,48 +21,63 @@ func serverOf(address string) string {
 	return u.Scheme + "://" + u.Host
 }
 
-// A schedule shares a fixed number of workers among servers. A free worker goes to
-// the server that has the fewest, so one that hangs cannot starve another.
+// A schedule shares workers among servers. A free worker goes to the server that has the
+// fewest, so one that hangs cannot starve another. Since many that hang still could, a
+// server that stays silent is set aside: its requests go on, but others get its workers.
 type schedule struct {
+	workers int // how many more tasks may start; below zero after a server's return from aside
+	spare   int // how many more may be set aside
+
 	queues map[string]*queue
+	busy   []*queue // those that have a task running
 
-	// The queues that have tasks and no worker. Those whose server has just ended a task
-	// go first, or else enough dead servers would come to hold every worker.
+	// The other queues that have tasks. Those whose server has ended one go first.
 	proven, untried []*queue
-
-	busy []*queue // those that have a worker
 }
+
+// patience is how long a server may end no task before it is set aside.
+const patience = 3 * time.Second
 
 type queue struct {
 	tasks   []*task
-	workers int
+	running int
+	heard   time.Time // when it became busy, or last ended a task
 	proven  bool
+	aside   bool
 }
 
-// runTasks returns once all tasks, and those that follow from them, are done.
-func runTasks(tasks []*task, workers int) {
+// runTasks returns once all tasks, and those that follow from them, are done. No more
+// than workers+spare run at once, and no more than workers for one server.
+func runTasks(tasks []*task, workers, spare int) {
 	type outcome struct {
 		queue *queue
 		next  *task
 	}
-	s, outcomes := &schedule{queues: map[string]*queue{}}, make(chan outcome)
+	s := &schedule{workers: workers, spare: spare, queues: map[string]*queue{}}
 	for _, t := range tasks {
 		s.add(t)
 	}
-	for running := 0; ; running-- {
-		for ; running < workers; running++ {
-			q, t := s.take()
-			if t == nil {
-				break
-			}
+	outcomes := make(chan outcome)
+	for {
+		for q, t := s.take(); t != nil; q, t = s.take() {
 			go func() { outcomes <- outcome{q, t.run()} }()
 		}
-		if running == 0 {
+		if len(s.busy) == 0 {
 			return
 		}
-		o := <-outcomes
-		if s.finish(o.queue); o.next != nil {
-			s.add(o.next)
+		var overdue <-chan time.Time
+		silent := s.longestSilent()
+		if silent != nil {
+			overdue = time.After(patience - time.Since(silent.heard))
+		}
+		select {
+		case <-overdue:
+			silent.aside = true
+			s.workers, s.spare = s.workers+silent.running, s.spare-silent.running
+		case o := <-outcomes:
+			if s.finish(o.queue); o.next != nil {
+				s.add(o.next)
+			}
 		}
 	}
 }
@@ -72,7 +88,7 @@ func (s *schedule) add(t *task) {
 		q = new(queue)
 		s.queues[t.server] = q
 	}
-	if q.tasks = append(q.tasks, t); len(q.tasks) == 1 && q.workers == 0 {
+	if q.tasks = append(q.tasks, t); len(q.tasks) == 1 && q.running == 0 {
 		s.wait(q)
 	}
 }
@@ -85,33 +101,50 @@ func (s *schedule) wait(q *queue) {
 	}
 }
 
-// take returns the next task, or nil if none is waiting.
+// take returns the next task, or nil if none may start.
 func (s *schedule) take() (q *queue, t *task) {
 	switch {
+	case s.workers <= 0:
 	case len(s.proven) > 0:
 		q, s.proven = s.proven[0], s.proven[1:]
-		s.busy = append(s.busy, q)
 	case len(s.untried) > 0:
 		q, s.untried = s.untried[0], s.untried[1:]
-		s.busy = append(s.busy, q)
 	default:
 		for _, other := range s.busy {
-			if len(other.tasks) > 0 && (q == nil || other.workers < q.workers) {
+			if len(other.tasks) > 0 && !other.aside && (q == nil || other.running < q.running) {
 				q = other
 			}
 		}
-		if q == nil {
-			return nil, nil
-		}
 	}
-	q.workers++
+	if q == nil {
+		return nil, nil
+	}
+	if q.running == 0 {
+		s.busy, q.heard = append(s.busy, q), time.Now()
+	}
+	s.workers--
+	q.running++
 	t, q.tasks = q.tasks[0], q.tasks[1:]
 	return q, t
 }
 
+// longestSilent returns the queue that is next to be set aside, or nil if none can be.
+func (s *schedule) longestSilent() (q *queue) {
+	for _, other := range s.busy {
+		if !other.aside && other.running <= s.spare && (q == nil || other.heard.Before(q.heard)) {
+			q = other
+		}
+	}
+	return q
+}
+
 func (s *schedule) finish(q *queue) {
-	q.proven = true
-	if q.workers--; q.workers > 0 {
+	if q.aside {
+		s.workers, s.spare = s.workers-q.running, s.spare+q.running
+	}
+	q.aside, q.proven, q.heard = false, true, time.Now()
+	s.workers++
+	if q.running--; q.running > 0 {
 		return
 	}
 	s.busy = slices.DeleteFunc(s.busy, func(other *queue) bool { return other == q })

@@ -8,7 +8,6 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/internal/atomicfile"
@@ -92,7 +91,7 @@ func (d Dir) files(ctx context.Context) iter.Seq2[storedRecord, error] {
 				yield(storedRecord{}, err)
 				return
 			}
-			if name, isJSON := strings.CutSuffix(e.Name(), ".json"); !isJSON || !isPackageName(name) {
+			if _, ok := packageOf(e.Name()); !ok {
 				continue
 			}
 			stored := storedRecord{file: filepath.Join(string(d), e.Name())}

@@ -56,14 +56,14 @@ func (r *Repository) change(ctx context.Context, id did.DID, do func(*transactio
 	}
 	tx := &transaction{Repository: &current, id: id, exists: f != nil}
 	if err := tx.settle(); err != nil {
-		return fmt.Errorf("completing an earlier change: %w", err)
+		return fmt.Errorf("repo: completing an earlier change: %w", err)
 	}
 	if err := do(tx); err != nil {
 		_ = tx.settle() // What this leaves undone stays noted for the next change.
 		return err
 	}
 	if err := tx.settle(); err != nil {
-		return fmt.Errorf("the change is made, but tidying up after it failed: %w", err)
+		return fmt.Errorf("repo: the change is made, but tidying up after it failed: %w", err)
 	}
 	return nil
 }
@@ -166,6 +166,10 @@ func (tx *transaction) writeJSON(name string, v any) error {
 		return err
 	}
 	return tx.write(name, data)
+}
+
+func (tx *transaction) writeMetadata(id did.DID, m *fair.Metadata) error {
+	return tx.writeJSON(metadataFile(packageName(id)), m)
 }
 
 func encode(v any) ([]byte, error) {

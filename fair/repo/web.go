@@ -27,7 +27,8 @@ func (r *Repository) didFiles(id did.DID) ([]string, error) {
 	var names []string
 	if name, ok := strings.CutPrefix(url, r.url); ok {
 		if !isDIDFile(name) {
-			return nil, report.Errorf(ErrName, "the repository cannot keep a DID document at %s: a folder's name is reserved or not portable", report.Quote(name))
+			const format = "the repository cannot keep a DID document at %s: a folder's name is reserved or not portable"
+			return nil, report.Errorf(ErrName, format, report.Quote(name))
 		}
 		names = append(names, name)
 	}
@@ -46,7 +47,8 @@ func (r *Repository) didFiles(id did.DID) ([]string, error) {
 }
 
 func (r *Repository) readDIDFile(name string) (*did.Document, error) {
-	return readFile[did.Document](r.fsys, name, func(data []byte, v any) error { return v.(*did.Document).UnmarshalJSON(data) })
+	decode := func(data []byte, v any) error { return v.(*did.Document).UnmarshalJSON(data) }
+	return readFile[did.Document](r.fsys, name, decode)
 }
 
 // DIDDocument returns the document of a did:web that the repository hosts. The error
@@ -62,7 +64,8 @@ func (r *Repository) DIDDocument(id did.DID) (*did.Document, error) {
 		case err != nil:
 			return nil, err
 		case doc != nil && doc.ID != id:
-			return nil, report.Errorf(did.ErrIDMismatch, "%s is the document of %s, not of %s", name, report.Quote(string(doc.ID)), id)
+			const format = "%s is the document of %s, not of %s"
+			return nil, report.Errorf(did.ErrIDMismatch, format, name, report.Quote(string(doc.ID)), id)
 		case doc != nil:
 			return doc, nil
 		}

@@ -19,6 +19,9 @@ const (
 	Theme  = "wp-theme"
 )
 
+// Has reports whether packages of a type have a header.
+func Has(packageType string) bool { return packageType == Plugin || packageType == Theme }
+
 // Size is how many bytes of a file WordPress looks at.
 const Size = 8192
 
