@@ -37,7 +37,8 @@ func Begin(w http.ResponseWriter, r *http.Request, methods ...string) bool {
 		return true
 	case r.Method == http.MethodOptions && r.Header.Get("Origin") != "":
 		h.Set("Access-Control-Allow-Methods", allowed)
-		h.Set("Access-Control-Allow-Headers", "Accept, Authorization, Cache-Control, Content-Type, If-None-Match, If-Range, Range")
+		const headers = "Accept, Authorization, Cache-Control, Content-Type, If-None-Match, If-Range, Range"
+		h.Set("Access-Control-Allow-Headers", headers)
 		h.Set("Access-Control-Max-Age", "86400")
 		w.WriteHeader(http.StatusNoContent)
 	default:
@@ -53,7 +54,9 @@ func Document(w http.ResponseWriter, r *http.Request, contentType string, data [
 	h.Set("Content-Type", contentType)
 	h.Add("Vary", "Accept-Encoding")
 	etag, held := fmt.Sprintf(`"%x"`, sum), r.Header.Get("If-None-Match")
-	if acceptsGzip(r) && r.Header.Get("Range") == "" && !strings.Contains(held, etag) {
+	// ServeContent would keep the length set here for an answer with a part, or with no body.
+	isWhole := r.Header.Get("Range") == "" && r.Header.Get("If-Match") == ""
+	if acceptsGzip(r) && isWhole && !strings.Contains(held, etag) {
 		if etag = fmt.Sprintf(`"%x-gzip"`, sum); !strings.Contains(held, etag) {
 			data = compress(data)
 			h.Set("Content-Encoding", "gzip")

@@ -48,6 +48,10 @@ func TestCompression(t *testing.T) {
 	if w := ask("GET", "Accept-Encoding", "gzip", "Range", "bytes=0-2"); w.Body.String() != "doc" {
 		t.Errorf("a range: got %q", w.Body)
 	}
+	w := ask("GET", "Accept-Encoding", "gzip", "If-Match", `"other"`)
+	if w.Code != http.StatusPreconditionFailed || w.Header().Get("Content-Length") != "" {
+		t.Errorf("a failed precondition: got %d %v", w.Code, w.Header())
+	}
 }
 
 func TestCORS(t *testing.T) {
