@@ -2,13 +2,13 @@ package wordpress
 
 import (
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/fair/internal/archive"
 	"github.com/packspec/packspec/fair/internal/header"
 	"github.com/packspec/packspec/internal/report"
 )
@@ -21,13 +21,14 @@ import (
 // A package whose type does not start with "wp-" has no problems. To give the
 // problems lines and columns, pass them to strictjson.Locate.
 func Check(m *fair.Metadata) packspec.Problems {
-	if !strings.HasPrefix(m.Type, "wp-") {
+	if !archive.IsWordPress(m.Type) {
 		return nil
 	}
 	var list report.List
 	var root packspec.Path
 	if method := m.ID.Method(); method != "plc" && method != "" {
-		list.Warnf(ErrMethod, root.Key("id"), "WordPress installs only packages with a did:plc, and this is a did:%s", report.Clip(method))
+		const format = "WordPress installs only packages with a did:plc, and this is a did:%s"
+		list.Warnf(ErrMethod, root.Key("id"), format, report.Clip(method))
 	}
 	checkMembers(&list, m)
 	checkFilename(&list, m)
@@ -46,7 +47,7 @@ func checkMembers(list *report.List, m *fair.Metadata) {
 	}{
 		{"name", "a name", m.Name == ""},
 		{"slug", "a slug", m.Slug == ""},
-		{"filename", "a filename", m.Filename == "" && hasMainFile(m.Type)},
+		{"filename", "a filename", m.Filename == "" && header.Has(m.Type)},
 		{"authors", "a first author with a url", len(m.Authors) == 0 || m.Authors[0].URL == ""},
 		{"security", "a list of security contacts, even an empty one", m.Security == nil},
 		{"releases", "at least one release", len(m.Releases) == 0},
@@ -57,20 +58,18 @@ func checkMembers(list *report.List, m *fair.Metadata) {
 	}
 }
 
-func hasMainFile(packageType string) bool {
-	return packageType == header.Plugin || packageType == header.Theme
-}
-
 // The extension wants a letter first. A digit passes with a warning, as in a slug.
-var filenameSyntax = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_./-]*$`)
+var filenameSyntax = pattern(`^[A-Za-z0-9][A-Za-z0-9_./-]*$`)
 
 func checkFilename(list *report.List, m *fair.Metadata) {
 	at, quoted := packspec.Path{}.Key("filename"), report.Quote(m.Filename)
 	parts := strings.Split(m.Filename, "/")
+	folders := []string{m.Slug, m.Slug + header.FolderSuffix(string(m.ID))}
 	switch {
 	case m.Filename == "":
-	case !filenameSyntax.MatchString(m.Filename):
-		list.Errorf(ErrFilename, at, "the filename %s must start with a letter, and hold only ASCII letters, digits, -, _, . and /", quoted)
+	case !filenameSyntax().MatchString(m.Filename):
+		const format = "the filename %s must start with a letter, and hold only ASCII letters, digits, -, _, . and /"
+		list.Errorf(ErrFilename, at, format, quoted)
 	case slices.Contains(parts, "..") || slices.Contains(parts, "."):
 		list.Errorf(ErrFilename, at, `the filename %s must not have "." or ".." as a part`, quoted)
 	case m.Type == header.Plugin && (len(parts) != 2 || !header.MayBeMain(m.Type, parts[1])):
@@ -79,54 +78,63 @@ func checkFilename(list *report.List, m *fair.Metadata) {
 		list.Errorf(ErrFilename, at, "a theme's filename is its folder and style sheet, as in hello/style.css, not %s", quoted)
 	case m.Filename[0] <= '9':
 		list.Warnf(ErrFilename, at, "the filename %s should start with a letter", quoted)
-	case m.Slug != "" && hasMainFile(m.Type) && parts[0] != m.Slug && parts[0] != m.Slug+header.FolderSuffix(string(m.ID)):
-		list.Warnf(ErrFilename, at, "WordPress names the folder after the slug %s, and will not find %s", report.Quote(m.Slug), quoted)
+	case m.Slug != "" && header.Has(m.Type) && !slices.Contains(folders, parts[0]):
+		const format = "WordPress names the folder after the slug %s, and will not find %s"
+		list.Warnf(ErrFilename, at, format, report.Quote(m.Slug), quoted)
 	}
 }
 
-var droppedMarkup = regexp.MustCompile(`(?i)<(dl|table)[\s>\\]`)
+var droppedMarkup = pattern(`(?i)<(dl|table)[\s>\\]`)
 
 func checkSections(list *report.List, m *fair.Metadata) {
 	at := packspec.Path{}.Key("sections")
 	s := m.Sections
 	if s.Description == "" && m.Description != "" {
-		list.Warnf(ErrMishandled, at.Key("description"), "WordPress shows this section and not the package's description, so it will show none")
+		const message = "WordPress shows this section and not the package's description, so it will show none"
+		list.Warnf(ErrMishandled, at.Key("description"), message)
 	}
 	texts := map[string]string{"description": s.Description, "changelog": s.Changelog, "security": s.Security}
+	notText := map[string]bool{}
 	for key, raw := range s.Extra {
 		if _, known := texts[key]; !known {
 			texts[key] = strings.TrimSpace(string(raw))
+			notText[key] = !strings.HasPrefix(texts[key], `"`)
 		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(texts)) {
-		known := key == "description" || key == "changelog" || key == "security"
-		if !known && !strings.HasPrefix(texts[key], `"`) {
-			list.Errorf(ErrSection, at.Key(key), "a section must be a string of HTML; anything else crashes the details page of WordPress")
-		} else if found := droppedMarkup.FindStringSubmatch(texts[key]); found != nil {
+		if notText[key] {
+			const message = "a section must be a string of HTML; anything else crashes the details page of WordPress"
+			list.Errorf(ErrSection, at.Key(key), message)
+		} else if found := droppedMarkup().FindStringSubmatch(texts[key]); found != nil {
 			list.Warnf(ErrMishandled, at.Key(key), "WordPress removes the tags of a <%s>, and runs its text together", found[1])
 		}
 	}
 }
 
-var loneMinimum = regexp.MustCompile(`^>=\s*\d+(\.\d+)*$`)
+var loneMinimum = pattern(`^>=\s*\d+(\.\d+)*$`)
 
 func checkRelease(list *report.List, at packspec.Path, r *fair.Release) {
 	if r.Version.IsPrerelease() {
-		list.Warnf(ErrPrerelease, at.Key("version"), "%s is a pre-release, but WordPress offers the highest version to every site", r.Version)
+		const format = "%s is a pre-release, but WordPress offers the highest version to every site"
+		list.Warnf(ErrPrerelease, at.Key("version"), format, r.Version)
 	} else if strings.Contains(string(r.Version), "+") {
-		list.Warnf(ErrMishandled, at.Key("version"), "WordPress counts the build metadata of %s when it compares versions", report.Quote(string(r.Version)))
+		const format = "WordPress counts the build metadata of %s when it compares versions"
+		list.Warnf(ErrMishandled, at.Key("version"), format, report.Quote(string(r.Version)))
 	}
 	for _, key := range slices.Sorted(maps.Keys(r.Requires)) {
 		at, constraint := at.Key("requires").Key(key), string(r.Requires[key])
 		switch {
 		case key != "env:wp" && key != "env:php":
-			list.Warnf(ErrMishandled, at, "WordPress checks only env:wp and env:php, and installs the package whether or not this is met")
-		case !loneMinimum.MatchString(constraint):
-			list.Warnf(ErrMishandled, at, "WordPress checks and shows only a lone minimum such as >=6.2 rightly, not %s", report.Quote(constraint))
+			const message = "WordPress checks only env:wp and env:php, and installs the package whether or not this is met"
+			list.Warnf(ErrMishandled, at, message)
+		case !loneMinimum().MatchString(constraint):
+			const format = "WordPress checks and shows only a lone minimum such as >=6.2 rightly, not %s"
+			list.Warnf(ErrMishandled, at, format, report.Quote(constraint))
 		}
 	}
 	if r.Compatibility["env:wp"] != "" && r.Suggests["env:wp"] == "" {
-		list.Warnf(ErrMishandled, at.Key("compatibility"), `WordPress takes "Tested up to" from env:wp in suggests, and ignores compatibility`)
+		const message = `WordPress takes "Tested up to" from env:wp in suggests, and ignores compatibility`
+		list.Warnf(ErrMishandled, at.Key("compatibility"), message)
 	}
 	at = at.Key("artifacts")
 	checkPackages(list, at.Key(fair.PackageArtifact), r.Artifacts[fair.PackageArtifact])
@@ -148,7 +156,8 @@ func checkPackages(list *report.List, at packspec.Path, packages []fair.Artifact
 	case i > 0:
 		list.Warnf(ErrMishandled, at.Index(0), "WordPress takes the first package, so the zip should come first")
 	case packages[0].RequiresAuth:
-		list.Warnf(ErrMishandled, at.Index(0).Key("requires-auth"), "the WordPress client cannot authenticate, so it cannot download this")
+		const message = "the WordPress client cannot authenticate, so it cannot download this"
+		list.Warnf(ErrMishandled, at.Index(0).Key("requires-auth"), message)
 	}
 }
 

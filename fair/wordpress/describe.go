@@ -3,7 +3,6 @@ package wordpress
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -23,26 +22,6 @@ type description struct {
 	readme     readme
 	readmePath string
 	list       *report.List
-}
-
-// A mainFile is a header, and where it lies.
-type mainFile struct {
-	header.File
-	folder string // empty if the files are at the top
-}
-
-func (f mainFile) path() string { return strings.TrimPrefix(f.folder+"/"+f.Name, "/") }
-
-// text returns a header's value.
-func (f mainFile) text(name string) string { return strings.Clone(toUTF8(f.Get(name))) }
-
-// warning returns a warning that points to a header.
-func (f mainFile) warning(code packspec.Code, name, format string, args ...any) packspec.Problem {
-	p := packspec.Problem{Severity: packspec.SeverityWarning, Code: code, Entry: f.path(), Message: fmt.Sprintf(format, args...)}
-	if _, p.Line = f.Lookup(name); p.Line > 0 {
-		p.Column = 1
-	}
-	return p
 }
 
 func (d description) ignore(name, why string) {
@@ -71,7 +50,8 @@ func (d description) metadata(images []Image) fair.Metadata {
 	}
 	sections["screenshots"] = cmp.Or(gallery(d.readme.sections["screenshots"], images), sections["screenshots"])
 	// WordPress shows this section, and never the description itself.
-	if sections["description"] = cmp.Or(sections["description"], short); sections["description"] == "" && m.Description != "" {
+	sections["description"] = cmp.Or(sections["description"], short)
+	if sections["description"] == "" && m.Description != "" {
 		sections["description"] = "<p>" + escapeText(m.Description) + "</p>"
 	}
 	for key, text := range sections {
@@ -128,23 +108,25 @@ func (d description) security() []fair.Contact {
 // meaning is kept as it is, for the author to mend.
 func (d description) license() fair.License {
 	inHeader, inReadme := spdx(d.text("License")), spdx(d.readme.fields["license"])
-	switch {
-	case inHeader.Validate() != nil && inReadme != "" && strings.HasPrefix(string(inReadme), strings.ToUpper(string(inHeader))):
-		return inReadme
-	case inHeader.Validate() == nil && inReadme.Validate() == nil && !strings.EqualFold(string(inHeader), string(inReadme)):
-		d.list.Add(d.warning(ErrIgnored, "License", "the licence is %s as the header says, though the readme says %s", inHeader, inReadme))
+	if inHeader.Validate() != nil {
+		if inReadme != "" && strings.HasPrefix(string(inReadme), strings.ToUpper(string(inHeader))) {
+			return inReadme
+		}
+	} else if inReadme.Validate() == nil && !strings.EqualFold(string(inHeader), string(inReadme)) {
+		const format = "the licence is %s as the header says, though the readme says %s"
+		d.list.Add(d.warning(ErrIgnored, "License", format, inHeader, inReadme))
 	}
 	return inHeader
 }
 
 var (
-	licenseURL = regexp.MustCompile(`[(<\[]?https?://[^\s)>\]]+[)>\]]?`)
-	gnuPlus    = regexp.MustCompile(`^(?i:[AL]?GPL-\d\.\d\+)$`)
+	licenseURL = pattern(`[(<\[]?https?://[^\s)>\]]+[)>\]]?`)
+	gnuPlus    = pattern(`^(?i:[AL]?GPL-\d\.\d\+)$`)
 )
 
 func spdx(text string) fair.License {
-	name := strings.Trim(licenseURL.ReplaceAllString(text, ""), " \t-,.:;[]")
-	if gnuPlus.MatchString(name) { // SPDX has given up this spelling.
+	name := strings.Trim(licenseURL().ReplaceAllString(text, ""), " \t-,.:;[]")
+	if gnuPlus().MatchString(name) { // SPDX has given up this spelling.
 		name = strings.ToUpper(strings.TrimSuffix(name, "+")) + "-or-later"
 	}
 	license := fair.License(strings.Clone(cmp.Or(name, text)))
@@ -173,15 +155,16 @@ func (d description) release() fair.Release {
 }
 
 var (
-	versionNoise = strings.NewReplacer("wordpress", "", "wp", "", "php", "", "or higher", "", "or later", "", "and above", "", "+", "", ">=", "")
-	shortVersion = regexp.MustCompile(`^\d{1,9}\.\d{1,9}(\.\d{1,9})?$`)
+	versionNoise = strings.NewReplacer(
+		"wordpress", "", "wp", "", "php", "", "or higher", "", "or later", "", "and above", "", "+", "", ">=", "")
+	shortVersion = pattern(`^\d{1,9}\.\d{1,9}(\.\d{1,9})?$`)
 )
 
 // version returns a version of WordPress or PHP from the header, or else the readme.
 func (d description) version(name string) string {
 	clean := func(text string) string {
 		text, _, _ = strings.Cut(versionNoise.Replace(strings.ToLower(text)), "-")
-		return shortVersion.FindString(strings.TrimSpace(text))
+		return shortVersion().FindString(strings.TrimSpace(text))
 	}
 	const why = "is not a version such as 6.2"
 	if text := d.text(name); clean(text) != "" {
@@ -199,9 +182,9 @@ func (d description) version(name string) string {
 
 var (
 	// archiveSuffix is what a code host adds to a folder: a tag, a branch or a commit.
-	archiveSuffix = regexp.MustCompile(`[-_.](v?\d+(\.\d+)+([-+][\w.]+)?|main|master|trunk|[0-9a-f]{40})$`)
-	shortCommit   = regexp.MustCompile(`-[0-9a-f]{7}$`)
-	notSlug       = regexp.MustCompile(`[^A-Za-z0-9_-]+`)
+	archiveSuffix = pattern(`[-_.](v?\d+(\.\d+)+([-+][\w.]+)?|main|master|trunk|[0-9a-f]{40})$`)
+	shortCommit   = pattern(`-[0-9a-f]{7}$`)
+	notSlug       = pattern(`[^A-Za-z0-9_-]+`)
 
 	// commonNames are names of main files that say nothing about the package.
 	commonNames = []string{"plugin", "index", "main", "init", "load", "loader", "bootstrap", "style"}
@@ -217,9 +200,9 @@ func (f mainFile) slug() string {
 	domain := f.text("Text Domain")
 	folder := strings.TrimSuffix(f.folder, header.FolderSuffix(f.ID()))
 	if folder != domain && folder != stem {
-		folder = archiveSuffix.ReplaceAllString(folder, "")
+		folder = archiveSuffix().ReplaceAllString(folder, "")
 		// GitHub's API names the folder OWNER-REPOSITORY-COMMIT.
-		if commit := shortCommit.FindString(folder); strings.ContainsAny(commit, "0123456789") {
+		if commit := shortCommit().FindString(folder); strings.ContainsAny(commit, "0123456789") {
 			folder = strings.TrimSuffix(folder, commit)
 			for _, name := range []string{domain, stem} {
 				if name != "" && strings.HasSuffix(folder, "-"+name) {
@@ -229,7 +212,7 @@ func (f mainFile) slug() string {
 		}
 	}
 	for _, name := range []string{folder, domain, stem, strings.ToLower(f.Title())} {
-		if slug := strings.Trim(notSlug.ReplaceAllString(name, "-"), "-_"); slug != "" {
+		if slug := strings.Trim(notSlug().ReplaceAllString(name, "-"), "-_"); slug != "" {
 			return strings.ReplaceAll(slug, "---", "-")
 		}
 	}

@@ -1,7 +1,7 @@
 // Package wordpress reads a WordPress plugin or theme into FAIR metadata, and
 // checks metadata against what WordPress makes of it.
 //
-//	pkg, err := wordpress.Read(fsys) // a *zip.Reader, or os.DirFS
+//	pkg, err := wordpress.ReadZip(file, size) // or Read(os.DirFS(dir))
 //	problems := wordpress.Check(metadata)
 //
 // To publish a plugin there is no need to call either: repo.ReadPackage and Publish do.
@@ -20,7 +20,8 @@
 //
 // # Limits
 //
-// A header lies in the first 8,192 bytes of its file. A readme has at most
-// [MaxReadmeSize] bytes (1 MiB), an image [MaxImageSize] (10 MiB), and there are at
-// most [MaxImages] (100). In a paragraph, Markdown's marks after the 500th are text.
+// A header lies in the first 8,192 bytes of its file. A readme has at most 1 MiB, an
+// image at most 10 MiB, and there are at most 100 images; past that the error is
+// [ErrLimit]. In a paragraph, Markdown's marks after the 500th are text. So are a
+// section's links, once their addresses take 16 times the size of the section.
 package wordpress

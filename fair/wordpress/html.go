@@ -1,6 +1,8 @@
 package wordpress
 
 import (
+	"bytes"
+	"iter"
 	"net/url"
 	"slices"
 	"strings"
@@ -62,7 +64,7 @@ func sanitize(text string) string {
 
 // tokens yields the text and tags of some HTML, without comments and hidden content.
 // What only looks like a tag, as in "<your key>" or "adds a <script> tag", is text.
-func tokens(text string) func(func(html.Token) bool) {
+func tokens(text string) iter.Seq[html.Token] {
 	return func(yield func(html.Token) bool) {
 		// Only ASCII is folded, so that offsets stay the same.
 		lower := []byte(text)
@@ -73,7 +75,7 @@ func tokens(text string) func(func(html.Token) bool) {
 		}
 		lastEnd := map[string]int{}
 		for _, name := range hidden {
-			lastEnd[name] = strings.LastIndex(string(lower), "</"+name)
+			lastEnd[name] = bytes.LastIndex(lower, []byte("</"+name))
 		}
 		z := html.NewTokenizer(strings.NewReader(text))
 		for offset, skipping := 0, false; z.Next() != html.ErrorToken; {
@@ -109,7 +111,8 @@ func hasValue(a html.Attribute) bool { return a.Val != "" }
 // isElement goes by the names of HTML, which include those of attributes. Of these,
 // the ones that people use as placeholders are taken out.
 func isElement(t html.Token) bool {
-	return t.DataAtom != 0 && !slices.Contains([]atom.Atom{atom.Name, atom.Id, atom.Value, atom.Type, atom.Action}, t.DataAtom)
+	placeholders := []atom.Atom{atom.Name, atom.Id, atom.Value, atom.Type, atom.Action}
+	return t.DataAtom != 0 && !slices.Contains(placeholders, t.DataAtom)
 }
 
 // startTag returns nothing for a link or image that has no safe address.

@@ -13,7 +13,6 @@ import (
 	"image/png"
 	"io"
 	"io/fs"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,8 +26,8 @@ import (
 
 // The limits on [Options.Assets].
 const (
-	MaxImageSize = 10 << 20 // bytes in one image
-	MaxImages    = 100
+	maxImageSize = 10 << 20 // bytes in one image
+	maxImages    = 100
 )
 
 // maxBannerSize is what the extension advises.
@@ -56,7 +55,7 @@ type Image struct {
 
 // imageName matches names such as icon.svg, banner-772x250-rtl.png and
 // screenshot-1-de_DE.jpg.
-var imageName = regexp.MustCompile(
+var imageName = pattern(
 	`^(?i:(icon|banner|screenshot)(?:-\d+x\d+|-(\d{1,4}))?(-rtl)?)(?:-([a-z]{2,3}(?:[_-][A-Za-z0-9]+)*))?\.(?i:png|jpe?g|gif|svg)$`)
 
 // readImages returns the images with the usual ones first, since the WordPress
@@ -68,19 +67,20 @@ func readImages(fsys fs.FS, list *report.List) ([]Image, error) {
 	}
 	var usual, variants []Image
 	for _, e := range entries {
-		m := imageName.FindStringSubmatch(e.Name())
 		if e.IsDir() || strings.HasPrefix(e.Name(), ".") {
 			continue
 		}
+		m := imageName().FindStringSubmatch(e.Name())
 		if list.Entry = e.Name(); m == nil {
-			list.Warnf(ErrIgnored, nil, "the file is not named like icon-128x128.png, banner-772x250.png or screenshot-1.png, and is left out")
+			const message = "the file is not named like icon-128x128.png, banner-772x250.png or screenshot-1.png, and is left out"
+			list.Warnf(ErrIgnored, nil, message)
 			continue
 		}
-		if len(usual)+len(variants) == MaxImages {
-			return nil, report.Errorf(ErrLimit, "there are more than %d images", MaxImages)
+		if len(usual)+len(variants) == maxImages {
+			return nil, report.Errorf(ErrLimit, "there are more than %d images", maxImages)
 		}
 		img := Image{Type: strings.ToLower(m[1]), Name: e.Name()}
-		if img.Content, err = readFile(fsys, e.Name(), MaxImageSize); err != nil {
+		if img.Content, err = readFile(fsys, e.Name(), maxImageSize); err != nil {
 			return nil, err
 		}
 		if img.Artifact, err = describeImage(img.Content); err != nil {
@@ -130,7 +130,8 @@ func describeImage(content []byte) (fair.Artifact, error) {
 	return sized(svgType, "null", "null"), checkSVG(content)
 }
 
-// checkSVG refuses scripts, because the image is served from the repository's origin.
+// checkSVG refuses the known ways to put a script into an image, which is served from the
+// repository's origin. It is no sanitizer: the images are the publisher's own.
 func checkSVG(content []byte) error {
 	d := xml.NewDecoder(strings.NewReader(decode(content)))
 	d.Strict = false // Drawing programs declare entities.
@@ -145,26 +146,42 @@ func checkSVG(content []byte) error {
 			return err
 		case err != nil, isElement && !isSVG && element.Name.Local != "svg":
 			return errNotImage
-		case isElement && (element.Name.Local == "script" || slices.ContainsFunc(element.Attr, isScript)):
+		case mayRunScript(token):
 			return errScript
 		}
 		isSVG = isSVG || isElement
 	}
 }
 
-func isScript(a xml.Attr) bool {
-	value := strings.ToLower(strings.Join(strings.Fields(a.Value), ""))
-	return strings.HasPrefix(strings.ToLower(a.Name.Local), "on") || strings.HasPrefix(value, "javascript:")
+// riskyEntity matches what a document type needs to declare markup, which the decoder
+// does not expand and a browser does. A drawing program's entities are URLs and styles.
+var riskyEntity = pattern(`<[^!]|&#|(?i:script:)`)
+
+func mayRunScript(token xml.Token) bool {
+	switch t := token.(type) {
+	case xml.Directive:
+		return riskyEntity().Match(t)
+	case xml.StartElement:
+		embeds := slices.Contains([]string{"script", "iframe", "embed", "object"}, t.Name.Local)
+		return embeds || slices.ContainsFunc(t.Attr, isScript)
+	}
+	return false
 }
 
-var listItem = regexp.MustCompile(`^\s*(?:\d+[.)]|[*-])\s+(.*)`)
+// isScript looks at the whole value, since an animation takes a list of URLs.
+func isScript(a xml.Attr) bool {
+	value := ";" + strings.ToLower(strings.Join(strings.Fields(a.Value), ""))
+	return strings.HasPrefix(strings.ToLower(a.Name.Local), "on") || strings.Contains(value, ";javascript:")
+}
+
+var listItem = pattern(`^\s*(?:\d+[.)]|[*-])\s+(.*)`)
 
 // gallery returns the screenshots section with its images in it, or "" if there
 // are none. Item N of the readme's list is the caption of screenshot N.
 func gallery(lines []string, images []Image) string {
 	captions := []string{""}
 	for _, line := range lines {
-		if m := listItem.FindStringSubmatch(line); m != nil {
+		if m := listItem().FindStringSubmatch(line); m != nil {
 			captions = append(captions, m[1])
 		}
 	}

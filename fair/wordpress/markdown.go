@@ -3,11 +3,12 @@ package wordpress
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/yuin/goldmark"
+	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/renderer/html"
+	mdtext "github.com/yuin/goldmark/text"
 )
 
 // A line is a line of a readme.
@@ -84,16 +85,16 @@ func closingLine(texts []string, mark string) int {
 }
 
 var (
-	subheading = regexp.MustCompile(`^ {0,3}=\s*([^=\s].*?)\s*=+\s*$`)
-	video      = regexp.MustCompile(`^\[(?:youtube|vimeo)[ =]+(https?://[^\s<>\]]+)\]\s*$`)
+	subheading = pattern(`^ {0,3}=\s*([^=\s].*?)\s*=+\s*$`)
+	video      = pattern(`^\[(?:youtube|vimeo)[ =]+(https?://[^\s<>\]]+)\]\s*$`)
 )
 
-// asMarkdown respells what only readmes have: "= A heading =" and a video.
+// asMarkdown respells what only readmes have: "= A heading =" and a video().
 func asMarkdown(text string) []string {
-	if m := subheading.FindStringSubmatch(text); m != nil {
+	if m := subheading().FindStringSubmatch(text); m != nil {
 		return []string{"", "#### " + m[1], ""}
 	}
-	if m := video.FindStringSubmatch(text); m != nil {
+	if m := video().FindStringSubmatch(text); m != nil {
 		return []string{"", "<" + m[1] + ">", ""}
 	}
 	return []string{text}
@@ -104,8 +105,34 @@ func render(lines []string) string {
 	var out bytes.Buffer
 	// The readme's own HTML is let through here, and judged by sanitize with the rest.
 	markdown := goldmark.New(goldmark.WithRendererOptions(html.WithUnsafe()))
-	_ = markdown.Convert(bounded(lines), &out) // Only the writer could fail.
+	source := bounded(lines)
+	doc := markdown.Parser().Parse(mdtext.NewReader(source))
+	boundLinks(doc, maxLinkGrowth*len(source))
+	_ = markdown.Renderer().Render(&out, source, doc) // Only the writer could fail.
 	return strings.TrimSpace(sanitize(out.String()))
+}
+
+// maxLinkGrowth is how many times the size of a text its links may take. An address that
+// is defined once is copied to each use, so that a megabyte could become fifty gigabytes.
+const maxLinkGrowth = 16
+
+// boundLinks empties the links past a budget of bytes. Sanitize then leaves their text.
+func boundLinks(doc ast.Node, budget int) {
+	spend := func(address, title *[]byte) {
+		if size := len(*address) + len(*title); size <= budget {
+			budget -= size
+		} else {
+			*address, *title = nil, nil
+		}
+	}
+	_ = ast.Walk(doc, func(n ast.Node, entering bool) (ast.WalkStatus, error) { // It has no error to return.
+		if link, ok := n.(*ast.Link); ok && entering {
+			spend(&link.Destination, &link.Title)
+		} else if image, ok := n.(*ast.Image); ok && entering {
+			spend(&image.Destination, &image.Title)
+		}
+		return ast.WalkContinue, nil
+	})
 }
 
 // The Markdown parser's time grows with the square of the marks in a paragraph, and of
@@ -115,13 +142,13 @@ const (
 	maxPrefix = 64 // bytes of indentation, quote marks and list marks before a line's text
 )
 
-var startsBlock = regexp.MustCompile(`^\s*$|^ {0,3}([*+-]|#{1,6}) +\S`)
+var startsBlock = pattern(`^\s*$|^ {0,3}([*+-]|#{1,6}) +\S`)
 
 // bounded joins lines, with the marks that are past the bounds made plain text.
 func bounded(lines []string) (out []byte) {
 	marks := 0
 	for text := range strings.Lines(strings.Join(lines, "\n")) {
-		if startsBlock.MatchString(text) {
+		if startsBlock().MatchString(text) {
 			marks = 0
 		}
 		isRule := strings.Trim(text, "-\n") == "" || strings.Trim(text, "*\n") == ""

@@ -11,7 +11,6 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair"
-	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/internal/archive"
 	"github.com/packspec/packspec/fair/internal/header"
 	"github.com/packspec/packspec/internal/report"
@@ -82,19 +81,24 @@ func (o Options) Read(fsys fs.FS) (*Package, error) {
 // finderFolder is where macOS keeps resource forks in a zip. WordPress skips it.
 const finderFolder = "__MACOSX"
 
-// ReadZip is like [Options.Read] for the bytes of a zip, which it sees exactly as
-// fair/client would install them.
+// ReadZip is like [Read] for the bytes of a zip, which it sees exactly as fair/client
+// would install them.
+func ReadZip(r io.ReaderAt, size int64) (*Package, error) { return Options{}.ReadZip(r, size) }
+
+// ReadZip is [ReadZip] with the settings of o.
 func (o Options) ReadZip(r io.ReaderAt, size int64) (*Package, error) {
-	fsys, folder, strays, err := archive.Open(r, size)
+	ctx := context.Background()
+	z, err := archive.Read(ctx, header.Plugin, r, size)
 	if err != nil {
 		return nil, err
 	}
-	if folder == "" {
-		strays = nil
+	var strays []string
+	if z.Folder != "" {
+		strays = slices.DeleteFunc(slices.Clone(z.Strays), func(name string) bool { return name == finderFolder })
 	}
-	p, err := o.read(fsys, folder, slices.DeleteFunc(strays, func(name string) bool { return name == finderFolder }))
+	p, err := o.read(z.FS(), z.Folder, strays)
 	if err != nil { // A fault of the zip is the likelier cause.
-		return nil, cmp.Or(archive.Check(context.Background(), header.Plugin, "", r, size), err)
+		return nil, cmp.Or(archive.Check(ctx, header.Plugin, "", r, size), err)
 	}
 	return p, nil
 }
@@ -108,7 +112,7 @@ func (o Options) read(fsys fs.FS, folder string, strays []string) (*Package, err
 	var list report.List
 	d := description{mainFile: p.main, list: &list}
 	if name := findReadme(fsys); name != "" {
-		data, err := readFile(fsys, name, MaxReadmeSize)
+		data, err := readFile(fsys, name, maxReadmeSize)
 		if err != nil {
 			return nil, err
 		}
@@ -146,12 +150,15 @@ func (o Options) findMain(fsys fs.FS) (header.File, error) {
 	case len(chosen) == 1:
 		return chosen[0], nil
 	case len(found) == 0:
-		return header.File{}, report.Errorf(ErrMainFile,
-			`no PHP file at the top of the package has a "Plugin Name" header, nor style.css a "Theme Name"; a zip must hold one folder and nothing beside it`)
+		const message = `no PHP file at the top of the package has a "Plugin Name" header, nor style.css a "Theme Name"; ` +
+			"a zip must hold one folder and nothing beside it"
+		return header.File{}, report.Errorf(ErrMainFile, message)
 	case o.MainFile != "":
-		return header.File{}, report.Errorf(ErrMainFile, "%s is not a main file of the package, which has %s", report.Quote(o.MainFile), listed)
+		const format = "%s is not a main file of the package, which has %s"
+		return header.File{}, report.Errorf(ErrMainFile, format, report.Quote(o.MainFile), listed)
 	}
-	return header.File{}, report.Errorf(ErrMainFile, "several files have a header (%s): say which is the main file, or give only that one an ID", listed)
+	const format = "several files have a header (%s): say which is the main file, or give only that one an ID"
+	return header.File{}, report.Errorf(ErrMainFile, format, listed)
 }
 
 // findReadme takes any case, as the plugin directory does.
@@ -183,38 +190,4 @@ func readFile(fsys fs.FS, name string, limit int64) ([]byte, error) {
 	}
 	defer f.Close()
 	return io.ReadAll(stream.Limit(f, limit, tooLarge))
-}
-
-// CheckAs returns a warning for each reason why WordPress could not install or
-// update the package, were it published under this DID and version.
-func (p *Package) CheckAs(id did.DID, version fair.Version) packspec.Problems {
-	var problems packspec.Problems
-	warn := func(code packspec.Code, name, format string, args ...any) {
-		problems = append(problems, p.main.warning(code, name, format, args...))
-	}
-	switch name := p.main.Label("ID"); p.main.text(name) {
-	case "":
-		line := report.Clip(name + ": " + cmp.Or(string(id), "did:plc:…"))
-		warn(ErrHeaderID, name, "the header has no %s, so WordPress would never update the package; add the line %q", name, line)
-	case string(id):
-	default:
-		warn(ErrHeaderID, name, "the header's %s is %s, not %s, so WordPress would look for updates of another package",
-			name, report.Quote(p.main.text(name)), report.Clip(string(id)))
-	}
-	// They are compared as text, since to PHP 1.0 is below 1.0.0.
-	switch stated := p.main.text("Version"); stated {
-	case "":
-		warn(ErrHeaderVersion, "Version", "the header has no Version, so WordPress would never update the package")
-	case string(version):
-	default:
-		warn(ErrHeaderVersion, "Version", "the header's Version is %s, not %s, so WordPress would offer this update for ever, or miss a later one",
-			report.Quote(stated), report.Quote(string(version)))
-	}
-	for _, name := range p.strays[:min(len(p.strays), 10)] {
-		problems = append(problems, packspec.Problem{
-			Severity: packspec.SeverityWarning, Code: ErrStrayFile, Entry: name,
-			Message: "with this beside the package's folder, WordPress would not find the package; take it out of the zip",
-		})
-	}
-	return problems
 }

@@ -1,6 +1,7 @@
 package wordpress_test
 
 import (
+	"archive/zip"
 	"bytes"
 	"encoding/json"
 	"errors"
@@ -125,8 +126,10 @@ func TestHeader(t *testing.T) {
  * License: GPL
  */`, "hello/readme.txt", readme)
 	m := p.Metadata
-	got := fmt.Sprintln(m.ID, m.Type, m.Name, m.Description, m.Authors[0].Name, m.Security[0].URL, m.License, p.Release.Version, p.Release.Requires)
-	const want = id + " wp-plugin Hello Says hello & more. A. Author https://example.com/security GPL-2.0-or-later 1.0 map[env:php:>=8.1 env:wp:>=6.5]\n"
+	got := fmt.Sprintln(m.ID, m.Type, m.Name, m.Description, m.Authors[0].Name, m.Security[0].URL,
+		m.License, p.Release.Version, p.Release.Requires)
+	const want = id + " wp-plugin Hello Says hello & more. A. Author https://example.com/security " +
+		"GPL-2.0-or-later 1.0 map[env:php:>=8.1 env:wp:>=6.5]\n"
 	if got != want || codes(p.Warnings) != "warning wp-ignored; warning wp-ignored" || p.Warnings[0].Line != 9 {
 		t.Errorf("got %s%v", got, p.Warnings)
 	}
@@ -167,7 +170,7 @@ func TestSlugAndMainFile(t *testing.T) {
 	if _, err := wordpress.Read(tree("a/a.php", late)); !errors.Is(err, wordpress.ErrMainFile) {
 		t.Errorf("a header past 8,192 bytes: %v", err)
 	}
-	_, err := wordpress.Read(tree("a.php", mainHeader, "readme.txt", strings.Repeat("a", wordpress.MaxReadmeSize+1)))
+	_, err := wordpress.Read(tree("a.php", mainHeader, "readme.txt", strings.Repeat("a", 1<<20+1)))
 	if !errors.Is(err, wordpress.ErrLimit) {
 		t.Errorf("a huge readme: %v", err)
 	}
@@ -214,9 +217,32 @@ func TestMarksPastTheBounds(t *testing.T) {
 	for unit, tag := range map[string]string{"> ": "<blockquote>", "*a* ": "<em>", "[a](#b) ": "<a "} {
 		text := "== FAQ ==\n" + strings.Repeat(unit, 2000) + "end\n\n**next**"
 		got := section(read(t, wordpress.Options{}, "a.php", mainHeader, "readme.txt", text), "faq")
-		if n := strings.Count(got, tag); n < 32 || n > 250 || !strings.Contains(got, "end") || !strings.HasSuffix(got, "<strong>next</strong></p>") {
+		n := strings.Count(got, tag)
+		if n < 32 || n > 250 || !strings.Contains(got, "end") || !strings.HasSuffix(got, "<strong>next</strong></p>") {
 			t.Errorf("%q: %d of %s in %.100s", unit, n, tag, got)
 		}
+	}
+}
+
+func TestLinksDoNotMultiplyAReadme(t *testing.T) {
+	for _, use := range []string{"[a]\n\n", "![a]\n\n"} {
+		text := "== FAQ ==\n[a]: https://example.com/" + strings.Repeat("x", 5000) + "\n\n" + strings.Repeat(use, 1000)
+		got := section(read(t, wordpress.Options{}, "a.php", mainHeader, "readme.txt", text), "faq")
+		if len(got) > 20*len(text) || !strings.Contains(got, "https://example.com/x") {
+			t.Errorf("%q: %d bytes became %d", use, len(text), len(got))
+		}
+	}
+}
+
+func TestReadZip(t *testing.T) {
+	var b bytes.Buffer
+	w := zip.NewWriter(&b)
+	if err := errors.Join(w.AddFS(tree("a-main/b.php", mainHeader, ".DS_Store", "", "__MACOSX/c", "")), w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	p, err := wordpress.ReadZip(bytes.NewReader(b.Bytes()), int64(b.Len()))
+	if err != nil || p.Metadata.Filename != "a/b.php" || codes(p.CheckAs(id, "1.0")) != "warning wp-stray-file" {
+		t.Errorf("got %+v, %v", p, err)
 	}
 }
 
@@ -289,10 +315,17 @@ func TestAssets(t *testing.T) {
 	if !slices.Equal(got, want) || len(p.Warnings) != 1 || p.Warnings[0].Entry != "notes.txt" {
 		t.Errorf("got %q, %v", got, p.Warnings)
 	}
-	if got := section(p, "screenshots"); !strings.Contains(got, `<img src="screenshot-2.png" alt="A &#34;list&#34;"><p>A "<em>list</em>"</p>`) {
+	const second = `<img src="screenshot-2.png" alt="A &#34;list&#34;"><p>A "<em>list</em>"</p>`
+	if got := section(p, "screenshots"); !strings.Contains(got, second) {
 		t.Errorf("the screenshots are %s", got)
 	}
-	for _, content := range []string{"", "\x89PNG", "<html>", "<svg><script/></svg>", `<svg onload="x"/>`, `<svg><a href="java script:x"/></svg>`} {
+	const drawn = `<!DOCTYPE svg [<!-- by a program --><!ENTITY ns "http://example.com/">]><svg xmlns:x="&ns;"/>`
+	read(t, wordpress.Options{Assets: tree("icon.svg", drawn)}, "a.php", mainHeader)
+	for _, content := range []string{
+		"", "\x89PNG", "<html>", "<svg><script/></svg>", `<svg onload="x"/>`, `<svg><a href="java script:x"/></svg>`,
+		`<!DOCTYPE svg [<!ENTITY a "<g onload='x'/>">]><svg>&a;</svg>`, `<svg><animate values="#a; javascript:x"/></svg>`,
+		`<svg><foreignObject><iframe srcdoc="x"/></foreignObject></svg>`,
+	} {
 		if _, err := (wordpress.Options{Assets: tree("icon.svg", content)}).Read(tree("a.php", mainHeader)); !errors.Is(err, wordpress.ErrImage) {
 			t.Errorf("%q: got %v", content, err)
 		}

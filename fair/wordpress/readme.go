@@ -6,10 +6,8 @@ import (
 	"strings"
 )
 
-// MaxReadmeSize is the most bytes that a readme may have: 1 MiB.
-const MaxReadmeSize = 1 << 20
-
 const (
+	maxReadmeSize       = 1 << 20 // bytes
 	maxShortDescription = 150
 	maxKeywords         = 5
 )
