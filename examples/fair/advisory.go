@@ -22,7 +22,8 @@ version are told. An advisory with the same summary is replaced.`)
 	names := flags.Strings("id", "the vulnerability's `name`, such as CVE-2026-1234; may be repeated")
 	flags.StringVar(&a.Severity, "severity", "", "the `level`: low, medium, high or critical")
 	flags.StringVar(&a.Summary, "summary", "", "a sentence of `text` on the vulnerability")
-	flags.StringVar((*string)(&a.AffectedVersions), "affected", "", "the `versions` that have it, such as \">=1.2 <1.4.1\" (default: all before V)")
+	flags.StringVar((*string)(&a.AffectedVersions), "affected", "",
+		"the `versions` that have it, such as \">=1.2 <1.4.1\" (default: all before V)")
 	flags.StringVar(&a.URL, "link", "", "the `URL` of the details")
 	if err := parse(flags, args, "dir", "did", "version", "severity", "summary"); err != nil {
 		return err

@@ -37,7 +37,8 @@ confirms it; a did:plc needs --rotation-key. The second checks a package's alias
 	if *remove {
 		env.Printf("%s has no alias\n", *id)
 	} else {
-		env.Printf("confirm it in DNS:\n  _fairpm.%s. TXT \"did=%s\"\n", strings.Trim(strings.TrimPrefix(*domain, "fair://"), "/"), *id)
+		host := strings.Trim(strings.TrimPrefix(strings.TrimSpace(*domain), "fair://"), "/")
+		env.Printf("confirm it in DNS:\n  _fairpm.%s. TXT \"did=%s\"\n", host, *id)
 	}
 	return nil
 }

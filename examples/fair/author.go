@@ -47,20 +47,12 @@ func newRepoFlags(env *cli.Env, name, usage string) repoFlags {
 	}
 }
 
-// parse reads the flags of a command that takes no arguments.
-func parse(flags *cli.FlagSet, args []string, required ...string) error {
-	if err := flags.Parse(args); err != nil {
-		return err
-	}
-	if flags.NArg() > 0 {
-		return cli.Usagef("%s takes no arguments, only flags", flags.Name())
-	}
-	return require(flags, required...)
-}
-
 func (f repoFlags) options() (repo.Options, error) {
 	var keys []crypto.Signer
 	for _, name := range *f.rotationKeys {
+		if err := checkDirectory(f.resolver); err != nil {
+			return repo.Options{}, err
+		}
 		key, err := cli.ReadKey(name, did.ParsePrivateKey)
 		if err != nil {
 			return repo.Options{}, err

@@ -109,6 +109,15 @@ func TestAnAuthorsJob(t *testing.T) {
 	run("update --dir plugins "+id, 0, "from 1.0 to 1.1")
 }
 
+// The key files are absent, so that these calls could send nothing even if they went on.
+func TestEmptyValuesAreNoDefaults(t *testing.T) {
+	workspace(t)
+	exec(t, "create --plc= --key absent --rotation-key absent/r", 2, "--plc is empty")
+	exec(t, "move --plc= --dir site --url https://example.com/ --rotation-key absent", 2, "--plc is empty")
+	save(t, "token", "\n")
+	exec(t, "import --dir site --token-file token --rotation-key absent "+helloDID, 1, "holds no token")
+}
+
 func TestPublishKeepsItsInputs(t *testing.T) {
 	workspace(t)
 	save(t, "packages.json", demoMetadata)

@@ -18,15 +18,12 @@ can never be published again. Clients keep what they have installed.`)
 	id := flags.String("did", "", "the package's `DID`")
 	version := flags.String("version", "", "the `version` to delete")
 	all := flags.Bool("all", false, "delete the whole package")
-	if err := flags.Parse(args); err != nil {
-		return err
-	}
-	if err := require(flags, "dir", "did"); err != nil {
+	if err := parse(flags, args, "dir", "did"); err != nil {
 		return err
 	}
 	// An unset variable in a script must not delete the package.
-	if flags.NArg() > 0 || *all == (*version != "") {
-		return cli.Usagef("delete takes either --version or --all, and no arguments")
+	if *all == (*version != "") {
+		return cli.Usagef("delete takes either --version or --all")
 	}
 	r, err := repo.Open(*dir, "")
 	if err != nil {

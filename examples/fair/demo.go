@@ -45,11 +45,8 @@ func demo(ctx context.Context, env *cli.Env, args []string) error {
 
 Publishes, installs, updates, tampers with and deletes a package, using the other
 commands, a temporary directory and a server on this machine.`)
-	if err := flags.Parse(args); err != nil {
+	if err := parse(flags, args); err != nil {
 		return err
-	}
-	if flags.NArg() > 0 {
-		return cli.Usagef("demo takes no arguments")
 	}
 	dir, err := os.MkdirTemp("", "fair-demo-")
 	if err != nil {
@@ -64,7 +61,8 @@ commands, a temporary directory and a server on this machine.`)
 	if err != nil {
 		return err
 	}
-	s := &script{ctx: ctx, env: env, dir: dir, id: fmt.Sprintf("did:web:localhost%%3A%d:hello", listener.Addr().(*net.TCPAddr).Port)}
+	id := fmt.Sprintf("did:web:localhost%%3A%d:hello", listener.Addr().(*net.TCPAddr).Port)
+	s := &script{ctx: ctx, env: env, dir: dir, id: id}
 	serving, stop := context.WithCancel(ctx)
 	served := make(chan error)
 	go func() {
@@ -149,7 +147,8 @@ func (s *script) publish(want error, version string) {
 	if s.err == nil {
 		_, s.err = writePlugin(name, fmt.Sprintf(demoPlugin, s.id, version, "Hello "+version))
 	}
-	s.run(want, "publish", "--dir", s.path("site"), "--key", s.path("signing.key"), "--allow-private", "--ca", s.path("ca.pem"), name)
+	s.run(want, "publish", "--dir", s.path("site"), "--key", s.path("signing.key"),
+		"--allow-private", "--ca", s.path("ca.pem"), name)
 }
 
 // writePlugin writes a zip with one PHP file, and returns its checksum.
@@ -211,7 +210,8 @@ func selfSigned(name string) (tls.Certificate, error) {
 	if err != nil {
 		return tls.Certificate{}, err
 	}
-	spec := &x509.Certificate{DNSNames: []string{"localhost"}, NotBefore: time.Now().Add(-time.Hour), NotAfter: time.Now().Add(time.Hour)}
+	now := time.Now()
+	spec := &x509.Certificate{DNSNames: []string{"localhost"}, NotBefore: now.Add(-time.Hour), NotAfter: now.Add(time.Hour)}
 	der, err := x509.CreateCertificate(rand.Reader, spec, spec, public, private)
 	if err != nil {
 		return tls.Certificate{}, err

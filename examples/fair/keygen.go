@@ -50,10 +50,10 @@ func create(ctx context.Context, env *cli.Env, args []string) error {
 		keyFile      = flags.String("key", "", "the signing key's `file`, from keygen")
 		rotationFile = flags.String("rotation-key", "", "the rotation key's `file`")
 		recovery     = flags.Strings("recovery-key", "a public `key`, or its file, that outranks the rotation key; may be repeated")
-		save         = flags.String("save", "", "add the DID to this `file` before it is sent (default: the rotation key's, with .dids added)")
+		save         = flags.String("save", "", "add the DID to this `file` before it is sent (default: ROTATION-KEY.dids)")
 		resolver     = networkFlags(flags)
 	)
-	if err := parse(flags, args, "key", "rotation-key"); err != nil {
+	if err := cmp.Or(parse(flags, args, "key", "rotation-key"), checkDirectory(resolver)); err != nil {
 		return err
 	}
 	list := cmp.Or(*save, *rotationFile+".dids")

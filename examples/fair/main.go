@@ -18,6 +18,17 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 	return env.Dispatch(ctx, "fair", usage, append(authorCommands(), siteCommands()...), args)
 }
 
+// parse reads the flags of a command that takes no arguments.
+func parse(flags *cli.FlagSet, args []string, required ...string) error {
+	if err := flags.Parse(args); err != nil {
+		return err
+	}
+	if flags.NArg() > 0 {
+		return cli.Usagef("%s takes no arguments, only flags", flags.Name())
+	}
+	return require(flags, required...)
+}
+
 // require returns a usage error unless each of the named flags has a value.
 func require(flags *cli.FlagSet, names ...string) error {
 	for _, name := range names {

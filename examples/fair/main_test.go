@@ -118,7 +118,8 @@ func TestPublishAndDelete(t *testing.T) {
 
 	save(t, "r.json", `{"name": "R", "maintainers": [{"name": "M"}], "security": [{"email": "s@example.com"}]}`)
 	exec(t, publishHello+"--repository r.json --version 2 a.txt", 1, `r.json:1:1: error`)
-	save(t, "r.json", `{"name": "R", "maintainers": [{"name": "M"}], "security": [{"email": "s@example.com"}], "privacy": "https://example.com/p"}`)
+	save(t, "r.json", `{"name": "R", "maintainers": [{"name": "M"}], "security": [{"email": "s@example.com"}],
+		"privacy": "https://example.com/p"}`)
 	exec(t, publishHello+"--repository r.json --version 2 a.txt", 0, "published")
 	if got := published(t).Links.Href(fair.RelRepo); got != "https://example.com/hello/repository.json" {
 		t.Errorf("the package links to %q", got)
@@ -152,12 +153,14 @@ func TestMetadataFile(t *testing.T) {
 		exec(t, publishHello+"--version 1 a.txt", 1, want)
 	}
 
-	text := with(`"releases": [{"version": "0"}, {"requires": {"env:php": ">=8"}, "provides": [ ], "auth": null}], "sections": [], "description": "Café"`)
+	text := with(`"releases": [{"version": "0"}, {"requires": {"env:php": ">=8"}, "provides": [ ], "auth": null}],
+		"sections": [], "description": "Café"`)
 	var utf16 strings.Builder
 	for _, r := range "\ufeff" + text {
 		utf16.Write([]byte{byte(r), byte(r >> 8)})
 	}
-	for version, form := range map[fair.Version]string{"1": text, "2": "\ufeff" + strings.ReplaceAll(text, "\n", "\r\n"), "3": utf16.String()} {
+	windows := "\ufeff" + strings.ReplaceAll(text, "\n", "\r\n")
+	for version, form := range map[fair.Version]string{"1": text, "2": windows, "3": utf16.String()} {
 		save(t, "m.json", form)
 		exec(t, publishHello+"--version "+string(version)+" a.txt", 0, "published")
 		if m := published(t); m.Description != "Café" || m.Release(version).Requires["env:php"] != ">=8" || m.Release("0") != nil {
@@ -217,7 +220,10 @@ func TestServe(t *testing.T) {
 
 func TestDemo(t *testing.T) {
 	rest := exec(t, "demo", 0, "")
-	for _, want := range []string{"published", "installed", "from 1.0.0 to 1.1.0", "bad-signature", "never be published again", "package-deleted", `echo "Hello 1.1.0"`} {
+	for _, want := range []string{
+		"published", "installed", "from 1.0.0 to 1.1.0", "bad-signature",
+		"never be published again", "package-deleted", `echo "Hello 1.1.0"`,
+	} {
 		var found bool
 		if _, rest, found = strings.Cut(rest, want); !found {
 			t.Fatalf("%q is missing, or out of order", want)

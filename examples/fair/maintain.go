@@ -5,12 +5,11 @@ import (
 	"context"
 
 	"github.com/packspec/packspec/examples/internal/cli"
-	"github.com/packspec/packspec/fair/client"
-	"github.com/packspec/packspec/fair/did"
 )
 
 func listInstalled(ctx context.Context, env *cli.Env, args []string) error {
-	c, ids, err := openSite(env, env.Flags("list", "usage: fair list --dir DIR\n\nLists the packages in DIR: DID, version and directory."), args)
+	flags := env.Flags("list", "usage: fair list --dir DIR\n\nLists the packages in DIR: DID, version and directory.")
+	c, ids, err := openSite(env, flags, args)
 	if err != nil {
 		return err
 	}
@@ -62,16 +61,20 @@ Removes the directories of the named packages, unless one that stays requires th
 }
 
 func hold(ctx context.Context, env *cli.Env, args []string) error {
-	flags := env.Flags("hold", "usage: fair hold --dir DIR DID...\n\nKeeps packages at their versions through updates, until fair unhold.")
-	return setHolds(ctx, env, flags, args, (*client.Client).Hold, "held")
+	flags := env.Flags("hold", `usage: fair hold --dir DIR DID...
+
+Keeps packages at their versions through updates, until fair unhold.`)
+	return setHolds(ctx, env, flags, args, true)
 }
 
 func unhold(ctx context.Context, env *cli.Env, args []string) error {
-	flags := env.Flags("unhold", "usage: fair unhold --dir DIR DID...\n\nReleases the hold on packages, so that the next update may change them.")
-	return setHolds(ctx, env, flags, args, (*client.Client).Unhold, "released")
+	flags := env.Flags("unhold", `usage: fair unhold --dir DIR DID...
+
+Releases the hold on packages, so that the next update may change them.`)
+	return setHolds(ctx, env, flags, args, false)
 }
 
-func setHolds(ctx context.Context, env *cli.Env, flags *cli.FlagSet, args []string, set func(*client.Client, context.Context, did.DID) error, done string) error {
+func setHolds(ctx context.Context, env *cli.Env, flags *cli.FlagSet, args []string, held bool) error {
 	c, ids, err := openSite(env, flags, args)
 	if err != nil {
 		return err
@@ -79,8 +82,12 @@ func setHolds(ctx context.Context, env *cli.Env, flags *cli.FlagSet, args []stri
 	if len(ids) == 0 {
 		return cli.Usagef("%s needs a DID", flags.Name())
 	}
+	set, done := c.Unhold, "released"
+	if held {
+		set, done = c.Hold, "held"
+	}
 	for _, id := range ids {
-		if err := set(c, ctx, id); err != nil {
+		if err := set(ctx, id); err != nil {
 			return err
 		}
 		env.Printf("%s is %s\n", id, done)

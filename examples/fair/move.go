@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"strings"
 
 	"github.com/packspec/packspec/examples/internal/cli"
 	"github.com/packspec/packspec/fair/did"
@@ -42,7 +41,7 @@ pointed to DIR's URL. To leave no gap, import without it, upload, and import wit
 	url := flags.String("url", "", "the `URL` at which the directory is served, if it is new")
 	tokenFile := flags.String("token-file", "", "the `file` with a bearer token, for artifacts that require one")
 	flags.StringVar(&o.From, "from", "", "import from this Metadata Document's `URL`, or this repository's directory")
-	flags.BoolVar(&o.SkipUnverified, "skip-unverified", false, "leave out the releases that do not verify")
+	flags.BoolVar(&o.SkipUnverified, "skip-unverified", false, "leave out the releases that do not verify, or whose files are gone")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
@@ -55,11 +54,11 @@ pointed to DIR's URL. To leave no gap, import without it, upload, and import wit
 		return err
 	}
 	if *tokenFile != "" {
-		token, err := cli.ReadJSON(*tokenFile, maxKeyFile)
+		token, err := readToken(*tokenFile)
 		if err != nil {
 			return err
 		}
-		o.Authorization = "Bearer " + strings.TrimSpace(string(token))
+		o.Authorization = "Bearer " + token
 	}
 	options, err := flags.options()
 	if err != nil {

@@ -3,12 +3,14 @@ package main
 import (
 	"crypto/x509"
 	"errors"
+	"strings"
 
 	"github.com/packspec/packspec/examples/internal/cli"
 	"github.com/packspec/packspec/fair/did"
 )
 
-const maxKeyFile = 1 << 20
+// maxTextFile bounds a file of certificates, or one with a token.
+const maxTextFile = 1 << 20
 
 // networkFlags adds the flags of a command that uses the network. Once they are
 // parsed, the resolver is ready, and its Network holds the settings.
@@ -19,7 +21,7 @@ func networkFlags(flags *cli.FlagSet) *did.Resolver {
 	flags.StringVar(&r.Directory, "plc", did.DefaultDirectory, "`URL` of the did:plc directory")
 	flags.BoolVar(&r.VerifyLog, "verify-log", false, "verify a did:plc's log instead of trusting the directory")
 	flags.Func("ca", "trust only the certificate authorities in this PEM `file`", func(name string) error {
-		data, err := cli.ReadFile(name, maxKeyFile)
+		data, err := cli.ReadFile(name, maxTextFile)
 		if err != nil {
 			return err
 		}
@@ -30,4 +32,22 @@ func networkFlags(flags *cli.FlagSet) *did.Resolver {
 		return nil
 	})
 	return r
+}
+
+// checkDirectory comes before any change to a did:plc. An unset variable in a script must
+// not send one to the public directory, where it would stay for ever.
+func checkDirectory(r *did.Resolver) error {
+	if r.Directory == "" {
+		return cli.Usagef("--plc is empty")
+	}
+	return nil
+}
+
+func readToken(name string) (string, error) {
+	text, err := cli.ReadJSON(name, maxTextFile)
+	token := strings.TrimSpace(string(text))
+	if err == nil && token == "" {
+		err = cli.Invalid(cli.InFile(name, errors.New("the file holds no token")))
+	}
+	return token, err
 }

@@ -70,9 +70,11 @@ func publish(ctx context.Context, env *cli.Env, args []string) error {
 	if err != nil {
 		return withFlag(err)
 	}
-	if err := r.CheckInputs(id, append(*flags.rotationKeys, flags.Arg(0), *keyFile, source.MetadataName, *aboutFile)...); err != nil {
+	inputs := append([]string{flags.Arg(0), *keyFile, source.MetadataName, *aboutFile}, *flags.rotationKeys...)
+	if err := r.CheckInputs(id, inputs...); err != nil {
 		return err
 	}
+	// An old form of private key looks like a public one, and only a DID's document tells them apart.
 	parseKey := did.ParsePrivateKey
 	if _, err := r.DIDDocument(id); errors.Is(err, did.ErrNotFound) {
 		parseKey = did.ParseNewKey

@@ -4,18 +4,14 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
-	"fmt"
 	"log"
 	"net"
 	"net/http"
 	"net/url"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/packspec/packspec/examples/internal/cli"
-	"github.com/packspec/packspec/fair"
-	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/repo"
 )
 
@@ -29,14 +25,11 @@ certificate it speaks plain HTTP, and belongs behind a proxy that adds TLS.`)
 	certFile := flags.String("cert", "", "the TLS certificate's `file`, in PEM")
 	certKeyFile := flags.String("cert-key", "", "the `file` with the certificate's key")
 	tokenFile := flags.String("token-file", "", "the `file` with the bearer token for artifacts that require one")
-	if err := flags.Parse(args); err != nil {
+	if err := parse(flags, args, "dir"); err != nil {
 		return err
 	}
-	if err := require(flags, "dir"); err != nil {
-		return err
-	}
-	if flags.NArg() > 0 || (*certFile == "") != (*certKeyFile == "") {
-		return cli.Usagef("serve takes --cert and --cert-key together, and no arguments")
+	if (*certFile == "") != (*certKeyFile == "") {
+		return cli.Usagef("serve takes --cert and --cert-key together")
 	}
 	r, err := repo.Open(*dir, "")
 	if err != nil {
@@ -53,9 +46,11 @@ certificate it speaks plain HTTP, and belongs behind a proxy that adds TLS.`)
 	defer root.Close()
 	h := repo.Handler{FS: root.FS(), OnError: func(r *http.Request, err error) { env.Logf("%s: %v\n", r.URL.Path, err) }}
 	if *tokenFile != "" {
-		if h.Authorize, err = bearer(*tokenFile); err != nil {
+		token, err := readToken(*tokenFile)
+		if err != nil {
 			return err
 		}
+		h.Authorize = repo.BearerToken(token)
 	}
 	var certs []tls.Certificate
 	scheme := "http"
@@ -72,19 +67,6 @@ certificate it speaks plain HTTP, and belongs behind a proxy that adds TLS.`)
 	}
 	env.Printf("serving %s at %s://%s%s\n", r.URL(), scheme, listener.Addr(), base.EscapedPath())
 	return serveUntilDone(ctx, env, listener, http.StripPrefix(base.Path, h), certs...)
-}
-
-// bearer admits the requests that bring the token in a file.
-func bearer(name string) (func(*http.Request, did.DID, fair.Version) bool, error) {
-	data, err := cli.ReadJSON(name, maxKeyFile)
-	if err != nil {
-		return nil, err
-	}
-	token := strings.TrimSpace(string(data))
-	if token == "" {
-		return nil, cli.Invalid(fmt.Errorf("%s: the file holds no token", name))
-	}
-	return repo.BearerToken(token), nil
 }
 
 // serveUntilDone serves until ctx ends, and then gives downloads a moment to finish.

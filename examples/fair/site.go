@@ -36,10 +36,12 @@ func openSite(env *cli.Env, flags *cli.FlagSet, args []string) (*client.Client, 
 	flags.BoolVar(&o.KeepArchive, "keep-archive", false, "keep a zip as a file instead of unpacking it")
 	flags.BoolVar(&o.FollowReleases, "all-releases", false, "also read the repository's full list of releases")
 	flags.BoolVar(&o.FollowRepository, "check-repository", false, "refuse a repository whose own document is not valid")
-	flags.BoolVar(&o.LabelPolicy.AllowUnreachable, "allow-unreachable-labeler", false, "go on, with a warning, if a labeler cannot be asked")
+	flags.BoolVar(&o.LabelPolicy.AllowUnreachable, "allow-unreachable-labeler", false,
+		"go on, with a warning, if a labeler cannot be asked")
 	types := flags.Strings("type", "a package `type` to accept; may be repeated (default wp-plugin, wp-theme and typo3-extension)")
 	labelers := flags.Strings("labeler", "the `URL` of a moderation service to obey; may be repeated")
-	flags.Func("refuse-label", "a `label` to refuse besides !block and !hide, such as vulnerable:critical; may be repeated", func(s string) error {
+	const refuseUsage = "a `label` to refuse besides !block and !hide, such as vulnerable:critical; may be repeated"
+	flags.Func("refuse-label", refuseUsage, func(s string) error {
 		if o.LabelPolicy.Refuse = append(o.LabelPolicy.Refuse, labels.Value(s)); !labels.Value(s).IsDefined() {
 			return errors.New("expected !warn, or vulnerable: and one of critical, high, medium and low")
 		}
@@ -52,7 +54,8 @@ func openSite(env *cli.Env, flags *cli.FlagSet, args []string) (*client.Client, 
 		}
 		return nil
 	})
-	flags.Func("auth", "credentials as `https://HOST=FILE`, where the file holds a token or USER:PASSWORD; may be repeated", func(s string) error {
+	const authUsage = "credentials as `https://HOST=FILE`, where the file holds a token or USER:PASSWORD; may be repeated"
+	flags.Func("auth", authUsage, func(s string) error {
 		credential, err := readCredential(s)
 		o.Credentials = append(o.Credentials, credential)
 		return err
@@ -87,14 +90,14 @@ func openSite(env *cli.Env, flags *cli.FlagSet, args []string) (*client.Client, 
 	return c, ids, err
 }
 
-// readCredential takes the secret from a file, because other users can see a
-// command's arguments.
+// readCredential takes the secret from a file, because other users can see a command's
+// arguments. An empty one is no fault, since the packages may need none.
 func readCredential(arg string) (client.Credential, error) {
 	origin, name, ok := strings.Cut(arg, "=")
 	if !ok {
 		return client.Credential{}, errors.New("expected an origin and a file, such as https://example.com=token.txt")
 	}
-	data, err := cli.ReadJSON(name, maxKeyFile)
+	data, err := cli.ReadJSON(name, maxTextFile)
 	// The release's method decides which reading of the file is used.
 	credential := client.Credential{Origin: origin, Token: strings.TrimSpace(string(data))}
 	if user, password, ok := strings.Cut(credential.Token, ":"); ok {

@@ -55,7 +55,9 @@ func TestLabelerFlags(t *testing.T) {
 	s.expect(2, []string{"install", a, "--refuse-label", "vulnerable:high"}, "needs a --labeler")
 	s.expect(2, []string{"install", a, "--labeler", labeler, "--refuse-label", "high"}, "vulnerable:")
 	s.expect(2, []string{"install", a, "--labeler", labeler, "--labeler", gone}, "cannot be asked", "--allow-unreachable-labeler")
-	s.expect(0, []string{"install", a, "--labeler", labeler, "--refuse-label", "vulnerable:high"}, "installed "+a+" 1", "!block", "version 1 is labelled !warn")
-	s.expect(0, []string{"update", "--labeler", labeler, "--labeler", gone, "--allow-unreachable-labeler"}, "from 1 to 2", "vulnerable:high", "labels-unknown")
+	s.expect(0, []string{"install", a, "--labeler", labeler, "--refuse-label", "vulnerable:high"},
+		"installed "+a+" 1", "!block", "version 1 is labelled !warn")
+	s.expect(0, []string{"update", "--labeler", labeler, "--labeler", gone, "--allow-unreachable-labeler"},
+		"from 1 to 2", "vulnerable:high", "labels-unknown")
 	s.expect(0, []string{"update", "--check", "--labeler", labeler}, "the installed version 2 of "+a+" is labelled vulnerable:high")
 }
