@@ -31,7 +31,8 @@ func TestAggregateOurRepository(t *testing.T) {
 			dir, ctx := tempDir(t), t.Context()
 			r := open(dir)
 			p := publication(hello+"2", "1", "")
-			p.Metadata.Name, p.Metadata.Slug, p.Metadata.Keywords, p.Metadata.Description = "Cafe\u0301 Straße", "menu", []string{"Food"}, "unsearched"
+			p.Metadata.Name, p.Metadata.Slug = "Cafe\u0301 Straße", "menu"
+			p.Metadata.Keywords, p.Metadata.Description = []string{"Food"}, "unsearched"
 			must(r.Publish(ctx, p))
 			publish(r, hello, "1")
 			publish(r, hello, "2")
@@ -99,9 +100,11 @@ func served(host, releases string) string {
 	var list []string
 	for release := range strings.FieldsSeq(releases) {
 		v, digit, _ := strings.Cut(release, "=")
-		list = append(list, fmt.Sprintf(`{"version":%q,"artifacts":{"package":{"url":"https://a.example/f","checksum":"sha256:%s"}}}`, v, strings.Repeat(digit, 64)))
+		list = append(list, fmt.Sprintf(`{"version":%q,"artifacts":{"package":{"url":"https://a.example/f","checksum":"sha256:%s"}}}`,
+			v, strings.Repeat(digit, 64)))
 	}
-	return fmt.Sprintf(`{"@context":%q,"id":"did:web:%s","type":"wp-plugin","license":"GPL","releases":[%s]}`, fair.MetadataContext, host, strings.Join(list, ","))
+	return fmt.Sprintf(`{"@context":%q,"id":"did:web:%s","type":"wp-plugin","license":"GPL","releases":[%s]}`,
+		fair.MetadataContext, host, strings.Join(list, ","))
 }
 
 // indexed is the inverse of served.

@@ -103,7 +103,10 @@ func TestCatalogPages(t *testing.T) {
 			t.Errorf("%+v: got %q of %d", tt.query, slugs(page), page.Total)
 		}
 	}
-	want := repo.Summary{ID: "did:web:p5.example", Type: "wp-plugin", Slug: "cart", Name: "Trolley", Description: strings.Repeat("é", 300) + "…", Version: "1"}
+	want := repo.Summary{
+		ID: "did:web:p5.example", Type: "wp-plugin", Slug: "cart", Name: "Trolley",
+		Description: strings.Repeat("é", 300) + "…", Version: "1",
+	}
 	if got := catalog.Search(repo.Query{Text: "trolley"}).Packages[0]; got != want {
 		t.Errorf("got %+v", got)
 	}

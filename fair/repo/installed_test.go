@@ -77,7 +77,8 @@ func TestFirstReleaseStillOpens(t *testing.T) {
 		t.Errorf("updated as %+v", r.Record)
 	}
 	r := must(a.Refresh(ctx))[0]
-	if r.Err != nil || len(r.Problems) > 0 || !reflect.DeepEqual(r.Added, []fair.Version{"1.2"}) || versions(must(a.Lookup(ctx, app))) != "1.2 1.1" {
+	if r.Err != nil || len(r.Problems) > 0 || !reflect.DeepEqual(r.Added, []fair.Version{"1.2"}) ||
+		versions(must(a.Lookup(ctx, app))) != "1.2 1.1" {
 		t.Errorf("refreshed as %+v", r)
 	}
 }

@@ -184,7 +184,8 @@ func TestCreate(t *testing.T) {
 func TestPublishWithoutTheRotationKey(t *testing.T) {
 	w, ctx := newInternet(t, "plc"), t.Context()
 	w.id = must(w.plc().Create(ctx, public(key)))
-	_, err := must(repo.Options{Resolver: w.opts.Resolver, RotationKeys: w.opts.RotationKeys[:1]}.Open(w.dir, "")).Publish(ctx, publication(w.id, "1", ""))
+	stranger := repo.Options{Resolver: w.opts.Resolver, RotationKeys: w.opts.RotationKeys[:1]}
+	_, err := must(stranger.Open(w.dir, "")).Publish(ctx, publication(w.id, "1", ""))
 	check(t, "a stranger's key", err, did.ErrOperationSignature)
 	r, told := watched(repo.Options{Resolver: w.opts.Resolver}, w.dir, "")
 	publish(r, w.id, "1")

@@ -32,7 +32,8 @@ func zipOf(files ...string) string {
 }
 
 func pluginHeader(id did.DID, v fair.Version) string {
-	const format = "<?php /*\nPlugin Name: Tidy Shelf\nPlugin ID: %s\nVersion: %s\nAuthor: A\nSecurity: s@example.com\nLicense: GPLv2\nRequires PHP: 7.4\n"
+	const format = "<?php /*\nPlugin Name: Tidy Shelf\nPlugin ID: %s\nVersion: %s\n" +
+		"Author: A\nSecurity: s@example.com\nLicense: GPLv2\nRequires PHP: 7.4\n"
 	return fmt.Sprintf(format, id, v)
 }
 
@@ -85,7 +86,9 @@ func TestPublishFromZip(t *testing.T) {
 	if got != "New shelf shelf/other.php 2.0-rc1 1.0 map[env:php:>=7.4 env:wp:>=6.2]\n" {
 		t.Errorf("got %s", got)
 	}
-	for _, code := range []error{repo.ErrSlugKept, wordpress.ErrPrerelease, wordpress.ErrHeaderVersion, wordpress.ErrImage, wordpress.ErrFilename} {
+	for _, code := range []error{
+		repo.ErrSlugKept, wordpress.ErrPrerelease, wordpress.ErrHeaderVersion, wordpress.ErrImage, wordpress.ErrFilename,
+	} {
 		check(t, "the warnings", *told, code)
 	}
 }

@@ -127,7 +127,8 @@ func TestKilledAtEveryStep(t *testing.T) {
 				}
 				// The lock is free, and trying again leads to the very same files.
 				err = action(open(dir))
-				if refused := errors.Is(err, repo.ErrExists) || errors.Is(err, repo.ErrDeleted); got == after && !refused || got == before && err != nil {
+				refused := errors.Is(err, repo.ErrExists) || errors.Is(err, repo.ErrDeleted)
+				if got == after && !refused || got == before && err != nil {
 					t.Fatalf("step %d: trying again gave %v", step, err)
 				}
 				if got, want := files(dir), files(whole); !maps.Equal(got, want) {

@@ -184,7 +184,9 @@ func TestOpen(t *testing.T) {
 	dir := tempDir(t)
 	_, err := repo.Open(dir, "")
 	check(t, "no repository", err, fs.ErrNotExist)
-	for _, url := range []string{"http://example.com/", "example.com", "https://example.com/?a", "https://me@example.com/", "https://example.com/a b"} {
+	for _, url := range []string{
+		"http://example.com/", "example.com", "https://example.com/?a", "https://me@example.com/", "https://example.com/a b",
+	} {
 		_, err = repo.Open(dir, url)
 		check(t, url, err, network.ErrInsecure)
 	}
@@ -220,7 +222,8 @@ func TestSetKeys(t *testing.T) {
 	check(t, "second key", r.SetKeys(ctx, hello, public(otherKey)), nil)
 
 	doc = must(r.DIDDocument(hello))
-	if keys := doc.SigningKeys(); len(keys) != 1 || keys[0].Key != public(otherKey) || len(doc.AlsoKnownAs) != 1 || len(doc.VerificationMethods) != 2 {
+	keys := doc.SigningKeys()
+	if len(keys) != 1 || keys[0].Key != public(otherKey) || len(doc.AlsoKnownAs) != 1 || len(doc.VerificationMethods) != 2 {
 		t.Errorf("the document is %+v", doc)
 	}
 	check(t, "a revoked key's signature", fair.VerifyArtifact(doc, old, strings.NewReader("1")), fair.ErrSignature)
