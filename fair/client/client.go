@@ -89,8 +89,8 @@ type Options struct {
 	FollowRepository bool
 
 	// UseArtifact, if set, says which of a release's package artifacts will do,
-	// by content type for instance. The first that is signed is installed; for a
-	// WordPress type, the first zip.
+	// by content type for instance. The first that is signed is installed. For a
+	// WordPress type a zip goes before any other kind.
 	UseArtifact func(fair.Artifact) bool
 
 	// KeepArchive stores a zip as a file in the package's directory, as is done

@@ -36,7 +36,7 @@
 //
 // A refusal is a packspec.Problems with a code of this package, fair or
 // fair/did. A failure of the network or the disk, a cancelled context and an
-// [AuthError] are not.
+// [AuthError] are not. Both may be wrapped: use errors.Is and errors.As.
 //
 // # Limits
 //

@@ -8,19 +8,19 @@ import (
 // The faults of a DID, a key or a document. Faults of the JSON itself keep the
 // codes of package strictjson.
 var (
-	ErrSyntax       = packspec.Code{Name: "did-syntax"}
-	ErrKey          = packspec.Code{Name: "key-syntax"} // in a document, a warning: the key is skipped
-	ErrNoRepository = packspec.Code{Name: "no-repository"}
-	ErrNoSigningKey = packspec.Code{Name: "no-signing-key"}
-	ErrIDMismatch   = packspec.Code{Name: "did-mismatch"} // a document or log is that of another DID
+	ErrSyntax       = packspec.Code{Name: "did-syntax"}     // not a DID, or not one of its method
+	ErrKey          = packspec.Code{Name: "key-syntax"}     // in a document, a warning: the key is skipped
+	ErrNoRepository = packspec.Code{Name: "no-repository"}  // no service gives a repository's URL
+	ErrNoSigningKey = packspec.Code{Name: "no-signing-key"} // there is none, or the signer is not one
+	ErrIDMismatch   = packspec.Code{Name: "did-mismatch"}   // a document or log is that of another DID
 )
 
 // The warnings about a document.
 var (
-	ErrKeyIDPrefix   = packspec.Code{Name: "key-id-prefix"}
-	ErrNoEd25519Key  = packspec.Code{Name: "no-ed25519-key"}
-	ErrByteOrderMark = document.ErrByteOrderMark
-	ErrNullMember    = packspec.Code{Name: "null-member"}
+	ErrKeyIDPrefix   = packspec.Code{Name: "key-id-prefix"}  // a key's fragment starts with "fair" but not "fair_"
+	ErrNoEd25519Key  = packspec.Code{Name: "no-ed25519-key"} // so no artifact can be verified
+	ErrByteOrderMark = document.ErrByteOrderMark             // skipped
+	ErrNullMember    = packspec.Code{Name: "null-member"}    // read as absent
 )
 
 // The reasons why a DID does not resolve.

@@ -25,7 +25,10 @@ func ExampleParseDocument() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	url, _ := doc.RepositoryURL()
+	url, err := doc.RepositoryURL()
+	if err != nil {
+		log.Fatal(err)
+	}
 	fmt.Println(url)
 	for _, k := range doc.SigningKeys() {
 		fmt.Println(k.ID, k.Key.Type())
@@ -53,7 +56,10 @@ func ExampleResolver_Resolve() {
 
 func ExampleVerifyLog() {
 	// The owner signs a first operation, which a directory records and serves.
-	rotation, _ := did.GenerateKey(did.Secp256k1)
+	rotation, err := did.GenerateKey(did.Secp256k1)
+	if err != nil {
+		log.Fatal(err)
+	}
 	op := did.Operation{
 		RotationKeys: []did.DID{rotation.PublicKey().DID()},
 		AlsoKnownAs:  []string{"fair://example.com"},
@@ -65,7 +71,10 @@ func ExampleVerifyLog() {
 	if err := directory.Append(op, time.Now()); err != nil {
 		log.Fatal(err)
 	}
-	audit, _ := json.Marshal(directory.Entries())
+	audit, err := json.Marshal(directory.Entries())
+	if err != nil {
+		log.Fatal(err)
+	}
 
 	// Anyone who knows the DID can check what the directory serves.
 	history, err := did.VerifyLog(context.Background(), op.DID(), audit)
