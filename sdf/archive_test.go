@@ -296,6 +296,10 @@ func TestChosenLimits(t *testing.T) {
 		{sdf.Options{MaxEntrySize: -1, MaxTotalSize: -1, MaxEntries: -1, MaxSubschemas: -1, MaxPatternSize: -1, MaxSteps: -1}, ""},
 		{sdf.Options{MaxEntrySize: int64(len(testSchema)) - 1}, "ARCHIVE_TOO_LARGE"},
 		{sdf.Options{MaxTotalSize: total - 1}, "ARCHIVE_TOO_LARGE"},
+		{sdf.Options{MaxUnpackedSize: total}, ""},
+		{sdf.Options{MaxUnpackedSize: total - 1, MaxTotalSize: -1}, "ARCHIVE_TOO_LARGE"},
+		{sdf.Options{MaxUnpackedSize: total - 1, MaxTotalSize: total}, "ARCHIVE_TOO_LARGE"},
+		{sdf.Options{MaxUnpackedSize: total, MaxTotalSize: total - 1}, "ARCHIVE_TOO_LARGE"},
 		{sdf.Options{MaxEntries: 3}, "ARCHIVE_TOO_LARGE"},
 		// The rows above have left this schema in the cache, under other limits.
 		{sdf.Options{MaxSubschemas: 3}, "INVALID_SCHEMA"},

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"crypto"
 	"crypto/ed25519"
 	"errors"
 	"path"
@@ -25,9 +24,9 @@ const kind = "sdf"
 
 func detectKind(x *packspec.Inspection) (string, packspec.Match, error) {
 	match := packspec.MatchTrace // of an archive that something precedes
-	if bytes.HasPrefix(x.Head, []byte("PK\x03\x04")) {
+	if bytes.HasPrefix(x.Head, []byte(sigLocal)) {
 		match = packspec.MatchContent
-	} else if !bytes.Contains(x.Tail, []byte("PK\x05\x06")) {
+	} else if !bytes.Contains(x.Tail, []byte(sigEnd)) {
 		match = 0
 	}
 	if match > 0 {
@@ -69,8 +68,8 @@ func hasOwnFiles(x *packspec.Inspection) (bool, error) {
 func inspect(ctx context.Context, x *packspec.Inspection) error {
 	in, out := x.Inspector, x.Report
 	r := &Reader{source: x.Content}
-	err := r.read(ctx, Options{MaxTotalSize: in.MaxUnpackedSize, MaxEntries: in.MaxEntries}, x.Size)
-	if r.manifest.find(SignatureName) != nil {
+	err := r.read(ctx, Options{MaxUnpackedSize: in.MaxUnpackedSize, MaxEntries: in.MaxEntries}, x.Size)
+	if r.Signed() {
 		out.Trust = packspec.Unverified
 	}
 	detect.Quote(out, MetaName, r.rawMeta)
@@ -83,13 +82,16 @@ func inspect(ctx context.Context, x *packspec.Inspection) error {
 	created := r.meta.CreatedAt.Format(time.DateOnly)
 	out.Notef("%s from %s, created %s", cmp.Or(r.meta.DocumentType, "document"), r.meta.Issuer, created)
 	out.Notef("id %s; the data satisfies the document's own schema", r.meta.DocumentID)
-	if e := r.manifest.find(SignatureName); e != nil {
-		if text, err := e.readAll(ctx, r.source); err == nil { // or else Verify says why
-			detect.Quote(out, SignatureName, text)
-		}
-	}
 
-	v, err := r.verifyWithAnyKey(ctx, in.Key, in.Progress)
+	// A key of another format is one that did not sign, not a wrong call.
+	if other, _ := in.Key.(ed25519.PublicKey); len(other) > 0 {
+		out.Forged = r.Signed()
+		const msg = "the key given is an Ed25519 key, which cannot have signed an SDF document: those use ECDSA or RSA"
+		return report.Errorf(ErrInvalidSignature, msg)
+	}
+	c := verifier{r: r, opts: VerifyOptions{Key: in.Key, Progress: in.Progress}}
+	v, err := c.verify(ctx)
+	detect.Quote(out, SignatureName, c.text)
 	if err != nil {
 		out.Forged = r.Signed() && errors.Is(err, ErrInvalidSignature)
 		return err
@@ -97,16 +99,7 @@ func inspect(ctx context.Context, x *packspec.Inspection) error {
 	out.Trust, out.Covered, out.Uncovered = v.Trust, v.Covered, v.Uncovered
 	out.Problems = append(out.Problems, v.Warnings...)
 	x.Extract = func(dir string) error {
-		return r.extract(ctx, dir, ExtractOptions{Replace: in.Replace, Progress: in.Progress})
+		return c.extract(ctx, dir, ExtractOptions{Replace: in.Replace, Progress: in.Progress})
 	}
 	return nil
-}
-
-// verifyWithAnyKey takes a key of another format for one that did not sign.
-func (r *Reader) verifyWithAnyKey(ctx context.Context, key crypto.PublicKey, progress packspec.Progress) (*Verification, error) {
-	if other, _ := key.(ed25519.PublicKey); len(other) > 0 {
-		const msg = "the key given is an Ed25519 key, which cannot have signed an SDF document: those use ECDSA or RSA"
-		return nil, report.Errorf(ErrInvalidSignature, msg)
-	}
-	return r.Verify(ctx, VerifyOptions{Key: key, Progress: progress})
 }

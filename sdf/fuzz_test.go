@@ -51,7 +51,7 @@ func FuzzArchive(f *testing.F) {
 	}
 	key := fuzzKey()
 	f.Fuzz(func(t *testing.T, file []byte) {
-		r, err := sdf.Options{MaxTotalSize: 1 << 20}.NewReader(bytes.NewReader(file), int64(len(file)))
+		r, err := sdf.Options{MaxUnpackedSize: 1 << 20}.NewReader(bytes.NewReader(file), int64(len(file)))
 		if refused(t, err) {
 			return
 		}

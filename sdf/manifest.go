@@ -179,7 +179,7 @@ var methodNames = map[uint16]string{9: "Deflate64", 12: "bzip2", 14: "LZMA", 93:
 // checkSizes is step 3: "Size Limits".
 func (m manifest) checkSizes(o Options) error {
 	var list report.List
-	maxEntry, room := uint64(o.MaxEntrySize), uint64(o.MaxTotalSize)
+	maxEntry, room := uint64(o.MaxEntrySize), uint64(o.MaxUnpackedSize)
 	overflow := false
 	for _, e := range m {
 		if e.size > maxEntry {
@@ -196,7 +196,7 @@ func (m manifest) checkSizes(o Options) error {
 		return err
 	}
 	if overflow {
-		return fault(ErrArchiveTooLarge, "", "uncompressed, the entries add up to more than the limit of %d bytes", o.MaxTotalSize)
+		return fault(ErrArchiveTooLarge, "", "uncompressed, the entries add up to more than the limit of %d bytes", o.MaxUnpackedSize)
 	}
 	// A size that is past the limit is reported as that, whoever disputes it.
 	for _, e := range m {

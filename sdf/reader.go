@@ -21,12 +21,15 @@ import (
 
 // The default limits. The two sizes are the specification's.
 const (
-	DefaultMaxEntrySize   = 50 << 20
-	DefaultMaxTotalSize   = 200 << 20
-	DefaultMaxEntries     = 1 << 17
-	DefaultMaxSubschemas  = schema.DefaultMaxSubschemas  // 10,000
-	DefaultMaxPatternSize = schema.DefaultMaxPatternSize // 500,000
+	DefaultMaxEntrySize    = 50 << 20                     // 50 MiB
+	DefaultMaxUnpackedSize = 200 << 20                    // 200 MiB
+	DefaultMaxEntries      = 1 << 17                      // 131,072
+	DefaultMaxSubschemas   = schema.DefaultMaxSubschemas  // 10,000
+	DefaultMaxPatternSize  = schema.DefaultMaxPatternSize // 500,000
 )
+
+// DefaultMaxTotalSize is another name for [DefaultMaxUnpackedSize].
+const DefaultMaxTotalSize = DefaultMaxUnpackedSize
 
 // Options are the settings for reading. The zero value is safe, and a limit of
 // zero or less means its default.
@@ -35,18 +38,23 @@ type Options struct {
 	// The sender chose that one, so by itself it promises the reader nothing.
 	Schema *Schema
 
-	MaxEntrySize int64 // uncompressed bytes in one entry
-	MaxTotalSize int64 // uncompressed bytes in all entries
-	MaxEntries   int   // files and directories in the archive
+	MaxEntrySize    int64 // uncompressed bytes in one entry
+	MaxUnpackedSize int64 // uncompressed bytes in all entries
+	MaxEntries      int   // files and directories in the archive
 
 	MaxSubschemas  int   // subschemas in a schema
 	MaxPatternSize int   // size of all its patterns, with counted repeats written out
 	MaxSteps       int64 // work in one validation; by default it grows with the data
+
+	// MaxTotalSize is another name for MaxUnpackedSize. If both are set, the lower holds.
+	MaxTotalSize int64
 }
 
 func (o Options) withDefaults() Options {
 	o.MaxEntrySize = cmp.Or(max(o.MaxEntrySize, 0), DefaultMaxEntrySize)
-	o.MaxTotalSize = cmp.Or(max(o.MaxTotalSize, 0), DefaultMaxTotalSize)
+	if o.MaxUnpackedSize <= 0 || 0 < o.MaxTotalSize && o.MaxTotalSize < o.MaxUnpackedSize {
+		o.MaxUnpackedSize = cmp.Or(max(o.MaxTotalSize, 0), DefaultMaxUnpackedSize)
+	}
 	o.MaxEntries = cmp.Or(max(o.MaxEntries, 0), DefaultMaxEntries)
 	return o
 }
@@ -263,7 +271,8 @@ func checkPDF(head []byte) packspec.Problems {
 	if bytes.HasPrefix(head, []byte(pdfMagic)) {
 		return nil
 	}
-	return packspec.Problems{warning(ErrNotPDF, PDFName, "the file does not start with %s, so it is probably not a PDF", pdfMagic)}
+	const msg = "the file does not start with %s, so it is probably not a PDF"
+	return packspec.Problems{warning(ErrNotPDF, PDFName, msg, pdfMagic)}
 }
 
 // Warnings returns what is irregular about the document, but did not stop it

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"context"
+	"crypto"
 	"errors"
 	"fmt"
 	"io"
@@ -335,6 +336,21 @@ func TestExtract(t *testing.T) {
 	}
 	long := "vendor/x/" + strings.Repeat("n", 256)
 	expectError(t, must(open(base().add(long, "").zip())).Extract(t.Context(), dir, sdf.ExtractOptions{}), "INVALID_ARCHIVE "+long, "")
+}
+
+func TestExtractReadsOnceAndWritesWhatItVerified(t *testing.T) {
+	a := base().set(sdf.PDFName, testPDF+noise(1<<20)).add(note, noise(1<<20))
+	for key, a := range map[crypto.PublicKey]archive{nil: a, ecdsaKey().Public(): kitSigned(a, ecdsaKey(), sdf.ECDSA, true)} {
+		s := &source{file: a.zip(), bad: -1}
+		r, dir := must(sdf.NewReader(s, int64(len(s.file)))), t.TempDir()
+		// The data has been read and judged, so its place in the file no longer matters.
+		files := must(zip.NewReader(bytes.NewReader(s.file), int64(len(s.file)))).File
+		s.read, s.bad = 0, must(files[a.index(sdf.DataName)].DataOffset())
+		must(0, r.Extract(t.Context(), dir, sdf.ExtractOptions{Key: key}))
+		if got := string(must(os.ReadFile(filepath.Join(dir, sdf.DataName)))); got != testData || s.read > len(s.file) {
+			t.Errorf("read %d of %d bytes, and wrote %s", s.read, len(s.file), got)
+		}
+	}
 }
 
 func TestOpenReader(t *testing.T) {

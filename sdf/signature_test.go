@@ -225,6 +225,18 @@ func TestExtractWithKey(t *testing.T) {
 	}
 }
 
+func TestExtractRefusesAnAlteredPDF(t *testing.T) {
+	r := must(open(kitSigned(base(), ecdsaKey(), sdf.ECDSA, true).replace(sdf.PDFName, "page", "PAGE").zip()))
+	for _, key := range []crypto.PublicKey{nil, ecdsaKey().Public()} {
+		parent := t.TempDir()
+		err := r.Extract(t.Context(), filepath.Join(parent, "a", "b"), sdf.ExtractOptions{Key: key})
+		expectError(t, err, "INVALID_SIGNATURE signature.sig", "changed after it was signed")
+		if left := must(os.ReadDir(parent)); len(left) > 0 {
+			t.Errorf("left %v", left)
+		}
+	}
+}
+
 func TestUnsigned(t *testing.T) {
 	stripped := unpack(write(document(), ecdsaKey())).without(sdf.SignatureName)
 	for says, a := range map[string]archive{"not signed": base(), "may have been removed": stripped} {

@@ -61,42 +61,81 @@ type Verification struct {
 // be read is a warning and covers nothing: the document is worth as much as an
 // unsigned one, which anyone can make by removing the signature.
 func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (*Verification, error) {
-	if opts.Key != nil {
-		if _, err := algorithmOf(opts.Key); err != nil {
-			return nil, err
-		}
-	} else if opts.RequireKey || opts.RequirePDF {
-		return nil, fmt.Errorf("sdf: %w", packspec.ErrNoKey)
-	}
-	v := new(Verification)
-	sig, err := r.readSignature(ctx, v, opts.Key != nil)
-	if err != nil {
+	c := verifier{r: r, opts: opts}
+	return c.verify(ctx)
+}
+
+// A verifier is step 9 in two halves, so that the PDF can be hashed on whatever
+// pass is made over it.
+type verifier struct {
+	r    *Reader
+	opts VerifyOptions
+
+	algorithm  Algorithm         // of the key, if there is one
+	text       []byte            // signature.sig as stored
+	sig        *signature        // nil if there is none that can be read
+	unreadable packspec.Problems // why not, as warnings
+}
+
+func (c *verifier) verify(ctx context.Context) (*Verification, error) {
+	if err := c.start(ctx); err != nil {
 		return nil, err
 	}
+	return c.finish(func(pdf io.Writer) error { return c.r.scan(ctx, pdf, c.opts.Progress) })
+}
+
+// start checks the options, and reads the signature.
+func (c *verifier) start(ctx context.Context) (err error) {
+	hasKey := c.opts.Key != nil
+	if hasKey {
+		if c.algorithm, err = algorithmOf(c.opts.Key); err != nil {
+			return err
+		}
+	} else if c.opts.RequireKey || c.opts.RequirePDF {
+		return fmt.Errorf("sdf: %w", packspec.ErrNoKey)
+	}
+	e := c.r.manifest.find(SignatureName)
+	switch {
+	case e == nil && hasKey:
+		return c.r.unsigned()
+	case e == nil:
+		return nil
+	}
+	if c.text, err = e.readAll(ctx, c.r.source); err != nil {
+		return err
+	}
+	if c.sig, err = parseSignature(c.text, c.r.rawMeta); err == nil || hasKey {
+		return err
+	}
+	c.unreadable = report.Of(err)
+	for i := range c.unreadable {
+		c.unreadable[i].Severity = packspec.SeverityWarning
+	}
+	return nil
+}
+
+// finish calls pass, which must copy all of visual.pdf to pdf, and then judges the signature.
+func (c *verifier) finish(pass func(pdf io.Writer) error) (*Verification, error) {
+	r := c.r
 	var signed *message
 	pdf := io.Discard
-	if sig != nil {
-		signed = newMessage(sig.bare, r.rawData, r.rawSchema, sig.meta)
-		if sig.coversPDF {
+	if c.sig != nil {
+		signed = newMessage(c.sig.bare, r.rawData, r.rawSchema, c.sig.meta)
+		if c.sig.coversPDF {
 			pdf = signed.part(r.manifest.find(PDFName).size)
 		}
 	}
-	if err := r.scan(ctx, pdf, opts.Progress); err != nil {
+	if err := pass(pdf); err != nil {
 		return nil, err
 	}
-	if sig != nil {
-		if err := v.judge(sig, signed.digest(), r.rawMeta, opts.Key); err != nil {
+	v := &Verification{Warnings: c.unreadable}
+	if r.Signed() {
+		v.Trust = packspec.Unverified
+	}
+	if c.sig != nil {
+		if err := c.judge(v, signed.digest()); err != nil {
 			return nil, err
 		}
-	}
-	if sig != nil && !sig.coversPDF {
-		p := warning(ErrPDFNotSigned, PDFName, "the signature does not cover the PDF, which may show something other than the signed data")
-		if opts.RequirePDF {
-			p.Severity = packspec.SeverityError
-			recode(&p, ErrInvalidSignature)
-			return nil, packspec.Problems{p}
-		}
-		v.Warnings = packspec.Problems{p}
 	}
 	for _, e := range r.manifest {
 		if !e.isDir() && e.name != SignatureName && !slices.Contains(v.Covered, e.name) {
@@ -106,52 +145,31 @@ func (r *Reader) Verify(ctx context.Context, opts VerifyOptions) (*Verification,
 	return v, nil
 }
 
-// readSignature returns the document's signature. If it has none that can be
-// read, and none is required, that is noted in v and the result is nil.
-func (r *Reader) readSignature(ctx context.Context, v *Verification, required bool) (*signature, error) {
-	e := r.manifest.find(SignatureName)
-	switch {
-	case e == nil && required:
-		return nil, r.unsigned()
-	case e == nil:
-		return nil, nil
-	}
-	data, err := e.readAll(ctx, r.source)
-	if err != nil {
-		return nil, err
-	}
-	v.Trust = packspec.Unverified
-	sig, err := parseSignature(data, r.rawMeta)
-	if err == nil || required {
-		return sig, err
-	}
-	v.Warnings = report.Of(err)
-	for i := range v.Warnings {
-		v.Warnings[i].Severity = packspec.SeverityWarning
-	}
-	return nil, nil
-}
-
-// judge checks a well-formed signature, and records what it shows. key may be nil.
-func (v *Verification) judge(sig *signature, digest, meta []byte, key crypto.PublicKey) error {
-	if err := sig.checkContent(digest, meta); err != nil {
+// judge checks a well-formed signature against the document's digest, and records in v what it shows.
+func (c *verifier) judge(v *Verification, digest []byte) error {
+	if err := c.sig.checkContent(digest, c.r.rawMeta); err != nil {
 		return err
 	}
-	v.Algorithm = sig.algorithm
-	if key != nil {
-		var err error
-		if v.Algorithm, err = algorithmOf(key); err != nil {
+	v.Algorithm = c.sig.algorithm
+	if c.opts.Key != nil {
+		if err := c.sig.checkKey(c.opts.Key, c.algorithm, digest); err != nil {
 			return err
 		}
-		if err := sig.checkKey(key, v.Algorithm, digest); err != nil {
-			return err
-		}
-		v.Trust = packspec.Verified
+		v.Trust, v.Algorithm = packspec.Verified, c.algorithm
 	}
 	v.Covered = []string{DataName, MetaName, SchemaName}
-	if v.CoversPDF = sig.coversPDF; v.CoversPDF {
+	if v.CoversPDF = c.sig.coversPDF; v.CoversPDF {
 		v.Covered = append(v.Covered, PDFName)
+		return nil
 	}
+	const msg = "the signature does not cover the PDF, which may show something other than the signed data"
+	p := warning(ErrPDFNotSigned, PDFName, msg)
+	if c.opts.RequirePDF {
+		p.Severity = packspec.SeverityError
+		recode(&p, ErrInvalidSignature)
+		return packspec.Problems{p}
+	}
+	v.Warnings = packspec.Problems{p}
 	return nil
 }
 
