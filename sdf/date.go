@@ -28,14 +28,20 @@ func DateOf(t time.Time) Date {
 func ParseDate(s string) (Date, error) {
 	t, err := time.Parse(time.DateOnly, s)
 	if err != nil || !syntax.Date(s) {
-		return Date{}, fmt.Errorf("sdf: %s is not a date such as 2026-03-15%s", report.Quote(s), schema.FormatHint("date", s))
+		hint := schema.FormatHint("date", s)
+		return Date{}, fmt.Errorf("sdf: %s is not a date such as 2026-03-15%s", report.Quote(s), hint)
 	}
 	return DateOf(t), nil
 }
 
 // In returns the start of the day in loc.
 func (d Date) In(loc *time.Location) time.Time {
-	return time.Date(d.Year, d.Month, d.Day, 0, 0, 0, 0, loc)
+	t := time.Date(d.Year, d.Month, d.Day, 0, 0, 0, 0, loc)
+	// Where the clocks skip midnight, that may be the evening before.
+	if _, skip := t.ZoneBounds(); t.Hour() >= 12 {
+		return skip
+	}
+	return t
 }
 
 // String returns the date as YYYY-MM-DD.

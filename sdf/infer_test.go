@@ -199,6 +199,7 @@ func TestTagsThatCannotApply(t *testing.T) {
 		{"", `minLength:"2" maxLength:"1"`, "no value has both"},
 		{0, `enum:"1,1.5"`, "lists 1.5, which is not a value of type integer"},
 		{struct{}{}, `enum:"a"`, "type object"},
+		{"", `enum:"[a,b]"`, "leave out the brackets"},
 		{"", `enum:""`, "must list some values"},
 		{0, `jsonschema:"minimum=1"`, "takes no keywords"},
 		{"", `maxlength:"1"`, "must be spelled maxLength"},

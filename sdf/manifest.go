@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/sdf/internal/lazy"
 )
 
 // The names of a document's entries.
@@ -258,7 +258,7 @@ func (m manifest) innerDocument() string {
 }
 
 // copyMark matches what browsers and file managers add to the name of a copy.
-var copyMark = regexp.MustCompile(`(?i)^copy of |( ?\(\d+\)|[ -]\d+|( -)? \(?copy( \d+)?\)?)+$`)
+var copyMark = lazy.Regexp(`(?i)^copy of |( ?\(\d+\)|[ -]\d+|( -)? \(?copy( \d+)?\)?)+$`)
 
 // originalOf returns "data.json" for a name such as "data (1).json".
 func originalOf(name string) string {
@@ -266,7 +266,7 @@ func originalOf(name string) string {
 		return name
 	}
 	ext := path.Ext(name)
-	return copyMark.ReplaceAllString(strings.TrimSuffix(name, ext), "") + ext
+	return copyMark().ReplaceAllString(strings.TrimSuffix(name, ext), "") + ext
 }
 
 // checkOthers ends step 4: any other file must be the signature or belong to a

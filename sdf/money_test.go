@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 	"time"
+	_ "time/tzdata"
 
 	"github.com/packspec/packspec/sdf"
 	"github.com/packspec/packspec/strictjson"
@@ -33,6 +34,16 @@ func TestMoneyAndDateAreExact(t *testing.T) {
 		exact, _ := new(big.Rat).SetString(amount)
 		if got := sdf.NewMoney(exact, 2, "EUR").String(); got != want+" EUR" {
 			t.Errorf("%s rounds to %s", amount, got)
+		}
+	}
+}
+
+func TestADayWithoutMidnight(t *testing.T) {
+	for zone, want := range map[string]string{
+		"America/Santiago": "2022-09-11T01:00:00-03:00", "Asia/Beirut": "2022-03-27T01:00:00+03:00", "UTC": "2022-03-27T00:00:00Z",
+	} {
+		if got := must(sdf.ParseDate(want[:10])).In(must(time.LoadLocation(zone))).Format(time.RFC3339); got != want {
+			t.Errorf("in %s the day starts at %s, want %s", zone, got, want)
 		}
 	}
 }

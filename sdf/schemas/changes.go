@@ -305,7 +305,7 @@ func asSchemas(dependents []*tree.Value) []*tree.Value {
 	schemas := slices.Clone(dependents)
 	for i, v := range schemas {
 		if v.Is(tree.Array) {
-			schemas[i] = tree.NewObject("required", v)
+			schemas[i] = tree.Holding("required", v)
 			schemas[i].Offset = v.Offset
 		}
 	}

@@ -77,16 +77,12 @@ func (t *translator) applicator(s *tree.Value, m tree.Member) logic.Formula {
 	return t.True
 }
 
-var typeKinds = map[string]tree.Kind{
-	"null": tree.Null, "boolean": tree.Boolean, "number": tree.Number, "string": tree.String, "array": tree.Array, "object": tree.Object,
-}
-
 func (t *translator) scalarKeyword(m tree.Member) logic.Formula {
 	switch v := m.Value; m.Name {
 	case "type":
 		var kinds tree.Kind
-		for name, kind := range typeKinds {
-			if allows(v, name) {
+		for _, kind := range tree.Kinds {
+			if allows(v, kind.String()) {
 				kinds |= kind
 			}
 		}

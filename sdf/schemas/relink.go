@@ -136,7 +136,7 @@ func (k *linker) rename(l *link) {
 	case l.from.Get(keyword) == nil:
 		l.from.Rename(l.keyword, keyword)
 	default:
-		alsoApply(l.from, tree.NewObject(keyword, l.from.Delete(l.keyword)))
+		alsoApply(l.from, tree.Holding(keyword, l.from.Delete(l.keyword)))
 	}
 }
 
@@ -164,7 +164,7 @@ func (k *linker) gather() {
 	for _, v := range wanted {
 		k.settle(v)
 	}
-	defs := cmp.Or(k.root.Get("$defs"), &tree.Value{Kind: tree.Object})
+	defs := cmp.Or(k.root.Get("$defs"), tree.NewObject())
 	taken := namesOf(defs)
 	for _, v := range wanted {
 		if _, placed := k.places[v]; !placed {

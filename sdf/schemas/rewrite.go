@@ -134,7 +134,7 @@ func splitDependencies(s *tree.Value) {
 		switch {
 		case len(part.Members) == 0:
 		case s.Get(keyword) != nil:
-			alsoApply(s, tree.NewObject(keyword, &part))
+			alsoApply(s, tree.Holding(keyword, &part))
 		default:
 			s.Members = slices.Insert(s.Members, s.Index("dependencies"), tree.Member{Name: keyword, Value: &part})
 		}
@@ -177,13 +177,13 @@ func hideContains(s *tree.Value) {
 	if s.Get("contains") == nil {
 		return
 	}
-	inner := &tree.Value{Kind: tree.Object}
+	inner := tree.NewObject()
 	for _, name := range []string{"contains", "minContains", "maxContains"} {
 		if v := s.Delete(name); v != nil {
 			inner.Set(name, v)
 		}
 	}
-	alsoApply(s, tree.NewObject("not", tree.NewObject("not", inner)))
+	alsoApply(s, tree.Holding("not", tree.Holding("not", inner)))
 }
 
 // upgradeNullable follows OpenAPI 3.0.3: nullable widens the type that stands

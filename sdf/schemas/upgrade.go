@@ -163,7 +163,7 @@ func prepare(ctx context.Context, s shelf, name string, data []byte) (*Result, e
 func asObject(b *tree.Value) *tree.Value {
 	s := &tree.Value{Kind: tree.Object, Source: b.Source, Offset: b.Offset}
 	if b.IsFalse() {
-		s.Set("not", &tree.Value{Kind: tree.Object})
+		s.Set("not", tree.NewObject())
 	}
 	return s
 }

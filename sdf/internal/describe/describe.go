@@ -21,7 +21,7 @@ import (
 // Type returns the schema of t, which must encode as an object. Known holds the
 // schemas, as JSON text, of types that encode themselves.
 func Type(t reflect.Type, known map[reflect.Type]string) ([]byte, error) {
-	d := describer{root: indirect(t), known: known, open: map[reflect.Type]bool{}, names: map[reflect.Type]string{}, defs: object()}
+	d := describer{root: indirect(t), known: known, open: map[reflect.Type]bool{}, names: map[reflect.Type]string{}, defs: tree.NewObject()}
 	root, err := d.body(d.root)
 	if err != nil {
 		return nil, err
@@ -53,13 +53,7 @@ type draft struct {
 	element *draft   // for a slice, an array or a map
 }
 
-func object() *tree.Value { return &tree.Value{Kind: tree.Object} }
-
-func number(literal string) *tree.Value { return &tree.Value{Kind: tree.Number, Text: literal} }
-
-func boolean(b bool) *tree.Value { return &tree.Value{Kind: tree.Boolean, Text: strconv.FormatBool(b)} }
-
-func ofTypes(types ...string) *draft { return &draft{Value: object(), types: types} }
+func ofTypes(types ...string) *draft { return &draft{Value: tree.NewObject(), types: types} }
 
 // parse reads one of the package's own schemas, or one that jsonschema-go made.
 func parse(text []byte) (*draft, error) {
@@ -84,15 +78,15 @@ func (s *draft) finish() *tree.Value {
 	}
 	switch {
 	case s.isRef && slices.Contains(s.types, "null"):
-		null := tree.NewObject("type", tree.NewString("null"))
-		s.Set("anyOf", tree.NewArray(tree.NewObject("$ref", s.Delete("$ref")), null))
+		null := tree.Holding("type", tree.NewString("null"))
+		s.Set("anyOf", tree.NewArray(tree.Holding("$ref", s.Delete("$ref")), null))
 	case s.isRef:
 	case len(s.types) == 1:
 		s.Set("type", tree.NewString(s.types[0]))
 	case len(s.types) > 1:
 		s.Set("type", stringList(s.types))
 	case len(s.Members) == 0:
-		return boolean(true)
+		return tree.NewBoolean(true)
 	}
 	slices.SortFunc(s.Members, func(a, b tree.Member) int { return slices.Index(order, a.Name) - slices.Index(order, b.Name) })
 	return s.Value
@@ -225,8 +219,8 @@ func (d *describer) container(t reflect.Type) (s *draft, err error) {
 		s = ofTypes("null", "array")
 	case reflect.Array:
 		s = ofTypes("array")
-		s.Set("minItems", number(strconv.Itoa(t.Len())))
-		s.Set("maxItems", number(strconv.Itoa(t.Len())))
+		s.Set("minItems", tree.NewNumber(strconv.Itoa(t.Len())))
+		s.Set("maxItems", tree.NewNumber(strconv.Itoa(t.Len())))
 	default:
 		key := t.Key().Kind()
 		if key != reflect.String && (key < reflect.Int || key > reflect.Uintptr) && !t.Key().Implements(textMarshaler) {
@@ -239,7 +233,7 @@ func (d *describer) container(t reflect.Type) (s *draft, err error) {
 }
 
 func (d *describer) structure(t reflect.Type) (*draft, error) {
-	s, properties := ofTypes("object"), object()
+	s, properties := ofTypes("object"), tree.NewObject()
 	members, blanks, err := fieldsOf(t)
 	if err != nil {
 		return nil, err
@@ -261,7 +255,7 @@ func (d *describer) structure(t reflect.Type) (*draft, error) {
 		s.Set("required", stringList(required))
 	}
 	if !hasExtra(t) {
-		s.Set("additionalProperties", boolean(false))
+		s.Set("additionalProperties", tree.NewBoolean(false))
 	}
 	for _, f := range blanks {
 		if err := s.applyOwn(f.Tag, t == d.root); err != nil {

@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"math/big"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/packspec/packspec/internal/syntax"
+	"github.com/packspec/packspec/sdf/internal/lazy"
 	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/sdf/internal/tree"
 )
@@ -83,14 +83,14 @@ func (s *draft) applyOwn(tags reflect.StructTag, isRoot bool) error {
 	return s.apply(tags)
 }
 
-var tagPair = regexp.MustCompile(`^ *([^ :"]+):("(\\.|[^"\\])*")`)
+var tagPair = lazy.Regexp(`^ *([^ :"]+):("(\\.|[^"\\])*")`)
 
 // checkSpelling refuses a tag of ours that reflect would pass over: one in
 // another letter case, or in a string that Go cannot read.
 func checkSpelling(tags reflect.StructTag) error {
 	fold := strings.NewReplacer("_", "", "-", "")
 	for rest := string(tags); strings.TrimSpace(rest) != ""; {
-		pair := tagPair.FindStringSubmatch(rest)
+		pair := tagPair().FindStringSubmatch(rest)
 		for _, r := range rules {
 			_, readable := tags.Lookup(r.tag)
 			switch {
@@ -150,7 +150,7 @@ func setFlag(s *draft, keyword, text string) error {
 	if text != "true" && text != "false" {
 		return errors.New("must be true or false")
 	}
-	s.Set(keyword, boolean(text == "true"))
+	s.Set(keyword, tree.NewBoolean(text == "true"))
 	return nil
 }
 
@@ -168,7 +168,7 @@ func setBound(s *draft, keyword, text string) error {
 		return errors.New("must be a JSON number")
 	}
 	if own := s.Get(keyword); own == nil || (bound.Cmp(parseNumber(own.Text)) > 0) == strings.HasPrefix(keyword, "min") {
-		s.Set(keyword, number(text))
+		s.Set(keyword, tree.NewNumber(text))
 	}
 	return nil
 }
@@ -177,15 +177,15 @@ func setStep(s *draft, keyword, text string) error {
 	if step := parseNumber(text); step == nil || step.Sign() <= 0 {
 		return errors.New("must be a JSON number above 0")
 	}
-	s.Set(keyword, number(text))
+	s.Set(keyword, tree.NewNumber(text))
 	return nil
 }
 
-var jsonNumber = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d{1,3})?$`)
+var jsonNumber = lazy.Regexp(`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d{1,3})?$`)
 
 // parseNumber returns nil for anything but a JSON number.
 func parseNumber(text string) *big.Rat {
-	if !jsonNumber.MatchString(text) {
+	if !jsonNumber().MatchString(text) {
 		return nil
 	}
 	n, _ := new(big.Rat).SetString(text)
@@ -213,7 +213,10 @@ func (s *draft) checkRanges() error {
 // setEnum takes values with commas between them, or a JSON array.
 func setEnum(s *draft, keyword, text string) error {
 	room := len(text) + 1
-	values, _ := tree.Parse(&tree.Source{Text: []byte(text)}, &room)
+	values, err := tree.Parse(&tree.Source{Text: []byte(text)}, &room)
+	if err != nil && strings.HasPrefix(text, "[") {
+		return errors.New("starts as a JSON array, but is none; leave out the brackets, or quote each string")
+	}
 	if !values.Is(tree.Array) {
 		values = tree.NewArray()
 		for word := range strings.SplitSeq(text, ",") {
@@ -231,7 +234,7 @@ func setEnum(s *draft, keyword, text string) error {
 	// A nil pointer stays valid.
 	isNull := func(v *tree.Value) bool { return v.Is(tree.Null) }
 	if len(s.types) == 2 && s.mayBe("null") && !slices.ContainsFunc(values.Items, isNull) {
-		values.Items = append(values.Items, &tree.Value{Kind: tree.Null, Text: "null"})
+		values.Items = append(values.Items, tree.NewNull())
 	}
 	s.Set(keyword, values)
 	return nil
@@ -241,15 +244,11 @@ func setEnum(s *draft, keyword, text string) error {
 func (s *draft) literal(word string) *tree.Value {
 	switch {
 	case s.mayBe("number") && parseNumber(word) != nil:
-		return number(word)
+		return tree.NewNumber(word)
 	case s.mayBe("boolean") && (word == "true" || word == "false"):
-		return boolean(word == "true")
+		return tree.NewBoolean(word == "true")
 	}
 	return tree.NewString(word)
-}
-
-var typeNames = map[tree.Kind]string{
-	tree.Null: "null", tree.Boolean: "boolean", tree.Number: "number", tree.String: "string", tree.Array: "array", tree.Object: "object",
 }
 
 func (s *draft) admits(v *tree.Value) bool {
@@ -257,5 +256,5 @@ func (s *draft) admits(v *tree.Value) bool {
 		n := parseNumber(v.Text)
 		return n != nil && n.IsInt()
 	}
-	return s.mayBe(typeNames[v.Kind])
+	return s.mayBe(v.Kind.String())
 }

@@ -5,19 +5,21 @@ package pdfcheck
 
 import (
 	"bytes"
-	"regexp"
 	"strconv"
+
+	"github.com/packspec/packspec/sdf/internal/lazy"
 )
 
 var (
 	// moreBody finds the signs that a file went on, as it does after an update.
-	moreBody = regexp.MustCompile(`\d\s+\d+\s+obj|endobj|endstream|xref|^\s*\d[\d\s]*(o|ob)?$`)
+	moreBody = lazy.Regexp(`\d\s+\d+\s+obj|endobj|endstream|xref|^\s*\d[\d\s]*(o|ob)?$`)
 	// firstObject finds the dictionary that makes a file linearized, if it has one.
-	firstObject = regexp.MustCompile(`\d\s+obj\s*<<`)
-	binaryMark  = regexp.MustCompile(`^%PDF-\d\.\d\s+%[^\x00-\x7F]`)
+	firstObject = lazy.Regexp(`\d\s+obj\s*<<`)
+	// binaryMark finds the comment by which real writers show that a file is not text (§7.5.2).
+	binaryMark = lazy.Regexp(`^%PDF-\d\.\d\s+%[^\x00-\x7F]`)
 )
 
-func goesOn(text []byte) bool { return moreBody.Match(text[:min(len(text), 64<<10)]) }
+func goesOn(text []byte) bool { return moreBody().Match(text[:min(len(text), 64<<10)]) }
 
 // CutShort reports whether the end of a file is missing. Text that has a PDF's
 // first line but nothing of its body, such as tests use, was never longer.
@@ -26,14 +28,14 @@ func CutShort(file []byte) bool {
 	end := bytes.LastIndex(file, []byte(marker))
 	if end < 0 {
 		_, body, _ := bytes.Cut(file, []byte("\n"))
-		return binaryMark.Match(file) || goesOn(file) || goesOn(body)
+		return binaryMark().Match(file) || goesOn(file) || goesOn(body)
 	}
 	if goesOn(file[end+len(marker):]) {
 		return true
 	}
 	// A linearized file has a marker near its start too, and states its length (Annex F).
 	head := file[:min(len(file), 1024)]
-	if at := firstObject.FindIndex(head); at != nil {
+	if at := firstObject().FindIndex(head); at != nil {
 		d := readDictionary(head[at[1]-2:])
 		return d["Linearized"] != nil && d.number("L") > int64(len(file))+2 // a last line break may be lost
 	}
@@ -77,7 +79,7 @@ func trailer(file []byte) dictionary {
 // resolve returns the text that starts with the object which value refers to,
 // or value if it is no reference.
 func resolve(file, value []byte) []byte {
-	parts := reference.FindSubmatch(value)
+	parts := reference().FindSubmatch(value)
 	if parts == nil {
 		return value
 	}

@@ -3,9 +3,10 @@ package pdfcheck
 import (
 	"bytes"
 	"encoding/hex"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/packspec/packspec/sdf/internal/lazy"
 )
 
 const (
@@ -13,7 +14,7 @@ const (
 	delimiters = spaces + "()<>[]{}/%"
 )
 
-var reference = regexp.MustCompile(`^(\d{1,10})\s{1,9}(\d{1,5})\s{1,9}R`)
+var reference = lazy.Regexp(`^(\d{1,10})\s{1,9}(\d{1,5})\s{1,9}R`)
 
 // A dictionary holds the text of each value (§7.3.7).
 type dictionary map[string][]byte
@@ -55,7 +56,7 @@ func skipSpace(text []byte) []byte {
 // nextValue splits off one object, or a reference to one.
 func nextValue(text []byte) (value, rest []byte) {
 	text = skipSpace(text)
-	if ref := reference.Find(text[:min(len(text), 40)]); ref != nil {
+	if ref := reference().Find(text[:min(len(text), 40)]); ref != nil {
 		return ref, text[len(ref):]
 	}
 	rest = text

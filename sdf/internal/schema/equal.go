@@ -1,10 +1,27 @@
 package schema
 
 import (
+	"bytes"
+	"context"
 	"encoding/binary"
 	"slices"
 	"strings"
 )
+
+// Equal reports whether two texts are JSON, and are shown to have one value. A
+// number with an absurd exponent equals no other.
+func Equal(x, y []byte) bool {
+	b := newBudget(context.Background(), compileSteps)
+	var keys [2][]byte
+	for i, text := range [][]byte{x, y} {
+		doc, err := readDocument(b.ctx, text)
+		if err != nil {
+			return false
+		}
+		keys[i] = doc.appendKey(nil, root, b)
+	}
+	return b.err == nil && bytes.Equal(keys[0], keys[1])
+}
 
 // appendKey appends bytes that are the same for two values exactly when JSON
 // Schema calls them equal (core §4.2.2): 1.0 is 1, and the order of members

@@ -3,11 +3,11 @@ package schema
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
+
+	"github.com/packspec/packspec/sdf/internal/lazy"
 )
 
 // maxRespelled limits the strings for which another spelling is looked for.
@@ -40,16 +40,11 @@ func (f *format) hint(text string) string {
 	return ""
 }
 
-// lazily compiles an expression when it is first needed.
-func lazily(expression string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
-}
-
 var (
-	yearFirst  = lazily(`^(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:[Tt _]+(.*))?$`)
-	dottedDate = lazily(`^(\d\d?)\.(\d\d?)\.(\d{4})\b`)
-	looseTime  = lazily(`^(\d\d?):?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)? *(?:([+-])(\d\d?):?(\d\d)?|([Zz]|UTC|GMT))?$`)
-	looseSpan  = lazily(`^P(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)W)?(?:(\d+)D)?(?:T?(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)(?:[.,]0+)?S)?)$`)
+	yearFirst  = lazy.Regexp(`^(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))(?:[Tt _]+(.*))?$`)
+	dottedDate = lazy.Regexp(`^(\d\d?)\.(\d\d?)\.(\d{4})\b`)
+	looseTime  = lazy.Regexp(`^(\d\d?):?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)? *(?:([+-])(\d\d?):?(\d\d)?|([Zz]|UTC|GMT))?$`)
+	looseSpan  = lazy.Regexp(`^P(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)W)?(?:(\d+)D)?(?:T?(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)(?:[.,]0+)?S)?)$`)
 )
 
 // splitDate returns the date that s starts with as YYYY-MM-DD, and what follows

@@ -3,6 +3,7 @@
 package tree
 
 import (
+	"math/bits"
 	"slices"
 	"strconv"
 )
@@ -19,6 +20,14 @@ const (
 	Array
 	Object
 )
+
+// Kinds lists the kinds, those with the simplest values first.
+var Kinds = []Kind{String, Number, Boolean, Null, Object, Array}
+
+// String returns the name that JSON Schema has for one kind.
+func (k Kind) String() string {
+	return [...]string{"null", "boolean", "number", "string", "array", "object"}[bits.TrailingZeros8(uint8(k))]
+}
 
 // A Value is a JSON value. The methods that only read accept a nil Value, which
 // stands for an absent one.
@@ -39,16 +48,26 @@ type Member struct {
 	Value *Value
 }
 
+// NewNull returns null.
+func NewNull() *Value { return &Value{Kind: Null, Text: "null"} }
+
+// NewBoolean returns true or false.
+func NewBoolean(b bool) *Value { return &Value{Kind: Boolean, Text: strconv.FormatBool(b)} }
+
+// NewNumber returns the number that literal spells.
+func NewNumber(literal string) *Value { return &Value{Kind: Number, Text: literal} }
+
 // NewString returns a string.
 func NewString(s string) *Value { return &Value{Kind: String, Text: s} }
 
 // NewArray returns an array.
 func NewArray(items ...*Value) *Value { return &Value{Kind: Array, Items: items} }
 
-// NewObject returns an object with one member.
-func NewObject(name string, v *Value) *Value {
-	return &Value{Kind: Object, Members: []Member{{name, v}}}
-}
+// NewObject returns an empty object.
+func NewObject() *Value { return &Value{Kind: Object} }
+
+// Holding returns an object with one member.
+func Holding(name string, v *Value) *Value { return &Value{Kind: Object, Members: []Member{{name, v}}} }
 
 // Is reports whether v is of one of the kinds.
 func (v *Value) Is(kinds Kind) bool { return v != nil && v.Kind&kinds != 0 }

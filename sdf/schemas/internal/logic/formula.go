@@ -269,7 +269,7 @@ func (s *System) Among(values ...*tree.Value) Formula {
 			scalars[v.Kind] = append(scalars[v.Kind], v)
 		}
 	}
-	for _, kind := range kinds {
+	for _, kind := range tree.Kinds {
 		if scalars[kind] == nil {
 			continue
 		}

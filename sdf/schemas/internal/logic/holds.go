@@ -58,7 +58,7 @@ func (s *System) nodeHolds(n *node, v *tree.Value) bool {
 	case opRepeats:
 		seen := map[string]bool{}
 		for _, item := range v.Items {
-			seen[fmt.Sprint(item.Kind, " ", s.key(item))] = true
+			seen[item.Kind.String()+s.key(item)] = true
 		}
 		return len(seen) < len(v.Items)
 	case opMember:

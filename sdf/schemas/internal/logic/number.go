@@ -133,5 +133,5 @@ func (s *System) numberValue(n *big.Rat) *tree.Value {
 	literal := n.FloatString(digits)
 	s.Spend(nodeSteps + 4*len(literal))
 	s.numbers[literal] = n
-	return &tree.Value{Kind: tree.Number, Text: literal}
+	return tree.NewNumber(literal)
 }

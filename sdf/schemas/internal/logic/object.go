@@ -139,7 +139,7 @@ func (p *objectPlan) fill() Outcome {
 	if count > p.size.max || !p.Spend(len(p.named)) {
 		return Outcome{}
 	}
-	object := Outcome{Value: &tree.Value{Kind: tree.Object}}
+	object := Outcome{Value: tree.NewObject()}
 	add := func(name string, value Outcome) bool {
 		object.Value.Members = append(object.Value.Members, tree.Member{Name: name, Value: value.Value})
 		value.size += len(name)
@@ -193,6 +193,6 @@ func (p *objectPlan) choose(m *slot, taken []string) Outcome {
 	if name.Doubt != "" {
 		value.Doubt = name.Doubt
 	}
-	value.Value = tree.NewObject(name.Value.Text, value.Value)
+	value.Value = tree.Holding(name.Value.Text, value.Value)
 	return value
 }

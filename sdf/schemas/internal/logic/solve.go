@@ -106,9 +106,6 @@ type attempt struct {
 	open, assumed bool
 }
 
-// kinds lists the kinds in the order in which they are tried.
-var kinds = []tree.Kind{tree.String, tree.Number, tree.Boolean, tree.Null, tree.Object, tree.Array}
-
 // solve looks for a value that meets all of a goal.
 //
 // A goal that comes up again inside itself is taken to be impossible, since the
@@ -141,7 +138,7 @@ func (s *solver) solve(goal []Formula) Outcome {
 			aim = f
 		}
 	}
-	for _, kind := range kinds {
+	for _, kind := range tree.Kinds {
 		b := branch{solver: s, kind: kind, aim: aim, assigned: map[*node]bool{}}
 		if s.Spend(nodeSteps) && b.assertAll(goal) && best.improve(b.explore()) {
 			break
@@ -173,9 +170,9 @@ func (s *solver) build(kind tree.Kind, atoms []Formula) Outcome {
 	}
 	switch kind {
 	case tree.Null:
-		return s.firstOf(atoms, &tree.Value{Kind: tree.Null, Text: "null"})
+		return s.firstOf(atoms, tree.NewNull())
 	case tree.Boolean:
-		return s.firstOf(atoms, &tree.Value{Kind: tree.Boolean, Text: "true"}, &tree.Value{Kind: tree.Boolean, Text: "false"})
+		return s.firstOf(atoms, tree.NewBoolean(true), tree.NewBoolean(false))
 	case tree.Number:
 		return s.buildNumber(atoms)
 	}
