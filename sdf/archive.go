@@ -63,7 +63,8 @@ func appendParts(ctx context.Context, parts []part, files map[string][]byte, mod
 // checkParts applies the reader's steps 2 and 3.
 func checkParts(parts []part) error {
 	if len(parts) > maxWrittenEntries {
-		return fault(ErrArchiveTooLarge, "", "the document would have %d entries; the limit is %d", len(parts), maxWrittenEntries)
+		const msg = "the document would have %d entries; the limit is %d"
+		return fault(ErrArchiveTooLarge, "", msg, len(parts), maxWrittenEntries)
 	}
 	entries := make([]*entry, len(parts))
 	for i, p := range parts {

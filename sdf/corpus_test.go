@@ -66,7 +66,8 @@ func TestCorpus(t *testing.T) {
 				}
 				return
 			}
-			if err != nil || v.Trust != packspec.Verified || v.CoversPDF != *c.CoversPDF || errors.Is(v.Warnings, sdf.ErrPDFNotSigned) == v.CoversPDF {
+			if err != nil || v.Trust != packspec.Verified || v.CoversPDF != *c.CoversPDF ||
+				errors.Is(v.Warnings, sdf.ErrPDFNotSigned) == v.CoversPDF {
 				t.Fatalf("got %+v, %v", v, err)
 			}
 		})

@@ -140,9 +140,11 @@ func (r *entryReader) finish(err error) error {
 	case err != io.EOF:
 		return fault(ErrInvalidArchive, e.name, "the entry's compressed data is damaged")
 	case r.left > 0:
-		return fault(ErrInvalidArchive, e.name, "the entry holds %d bytes, not the %d that the archive declares", e.size-r.left, e.size)
+		const msg = "the entry holds %d bytes, not the %d that the archive declares"
+		return fault(ErrInvalidArchive, e.name, msg, e.size-r.left, e.size)
 	case r.crc != e.crc:
-		return fault(ErrInvalidArchive, e.name, "the entry is damaged: its CRC-32 is %08x, not the %08x that the archive declares", r.crc, e.crc)
+		const msg = "the entry is damaged: its CRC-32 is %08x, not the %08x that the archive declares"
+		return fault(ErrInvalidArchive, e.name, msg, r.crc, e.crc)
 	case source.pos < source.end || r.z.buffer.Buffered() > 0:
 		return fault(ErrInvalidArchive, e.name, "something else is hidden behind the entry's compressed data")
 	}

@@ -97,7 +97,8 @@ func FuzzArchive(f *testing.F) {
 // objects to just those that drew a warning.
 func FuzzMeta(f *testing.F) {
 	f.Add([]byte(testMeta))
-	f.Add([]byte(strings.Replace(testMeta, "null", `"", "tags": [], "recipient": "", "x": [1.0], "expires_at": "2016-12-31t23:59:60.10-00:00", "schema_id": "a:b"`, 1)))
+	const more = `"", "tags": [], "recipient": "", "x": [1.0], "expires_at": "2016-12-31t23:59:60.10-00:00", "schema_id": "a:b"`
+	f.Add([]byte(strings.Replace(testMeta, "null", more, 1)))
 	f.Fuzz(func(t *testing.T, text []byte) {
 		m, problems := sdf.CheckMeta(text)
 		if refused(t, problems.Err()) {

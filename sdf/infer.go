@@ -44,8 +44,13 @@ var knownTypes = map[reflect.Type]string{
 	reflect.TypeFor[Timestamp]():   `{"type": "string", "format": "date-time"}`,
 	reflect.TypeFor[Date]():        `{"type": "string", "format": "date"}`,
 	reflect.TypeFor[json.Number](): `{"type": "number"}`,
-	reflect.TypeFor[Money](): `{"type": "object", "required": ["amount", "currency"], "additionalProperties": false, "properties": {
-		"amount": {"type": "string", "pattern": "^-?[0-9]+(\\.[0-9]+)?$"}, "currency": {"type": "string", "pattern": "^[A-Z]{3}$"}}}`,
+	reflect.TypeFor[Money](): `{
+		"type": "object", "required": ["amount", "currency"], "additionalProperties": false,
+		"properties": {
+			"amount": {"type": "string", "pattern": "^-?[0-9]+(\\.[0-9]+)?$"},
+			"currency": {"type": "string", "pattern": "^[A-Z]{3}$"}
+		}
+	}`,
 }
 
 func inferSchema(ctx context.Context, t reflect.Type) (*Schema, error) {

@@ -8,8 +8,12 @@ import (
 	"crypto/rsa"
 	"crypto/x509"
 	"encoding/pem"
+	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 
+	"github.com/packspec/packspec/internal/atomicfile"
 	"github.com/packspec/packspec/internal/keyfile"
 	"github.com/packspec/packspec/internal/keyfile/stdkey"
 )
@@ -56,6 +60,30 @@ func GenerateKey(a Algorithm) (crypto.Signer, error) {
 		return rsa.GenerateKey(rand.Reader, minRSABits)
 	}
 	return nil, fmt.Errorf("sdf: unknown algorithm %q", a)
+}
+
+// GenerateKeyFile makes a new key and saves it, as [MarshalPrivateKey] writes it,
+// in a file that only its owner can read. Once it returns, the file is on disk.
+// An existing file is never replaced: the error then matches [io/fs.ErrExist].
+func GenerateKeyFile(name string, a Algorithm) (crypto.Signer, error) {
+	key, err := GenerateKey(a)
+	if err != nil {
+		return nil, err
+	}
+	text, err := MarshalPrivateKey(key)
+	if err != nil {
+		return nil, err
+	}
+	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	_, err = f.Write(text)
+	if err = errors.Join(err, f.Sync(), f.Close(), atomicfile.SyncDir(filepath.Dir(name))); err != nil {
+		os.Remove(name)
+		return nil, err
+	}
+	return key, nil
 }
 
 // ParsePublicKey reads the content of a public key file: PEM, base64 (the SDF

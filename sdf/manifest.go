@@ -95,7 +95,8 @@ func newManifest(entries []*entry) (manifest, error) {
 		prev := m[i-1].name
 		switch rest, ok := strings.CutPrefix(m[i].name, prev); {
 		case ok && rest == "":
-			list.Add(fault(ErrInvalidArchive, prev, "the archive holds two entries of this name, and programs differ on which they use")...)
+			const msg = "the archive holds two entries of this name, and programs differ on which they use"
+			list.Add(fault(ErrInvalidArchive, prev, msg)...)
 		case ok && rest[0] == '/' && !m[i-1].isDir():
 			list.Add(fault(ErrInvalidArchive, prev, "the archive uses this name for both a file and a directory")...)
 		}
@@ -107,8 +108,9 @@ func newManifest(entries []*entry) (manifest, error) {
 // may come with a second one in UTF-8; that is believed only where it cannot
 // turn a vendor file into anything else.
 func (e *entry) decodeName() string {
+	bothVendor := strings.HasPrefix(e.alias, vendorPrefix) && strings.HasPrefix(e.rawName, vendorPrefix)
 	switch {
-	case strings.HasPrefix(e.alias, vendorPrefix) && strings.HasPrefix(e.rawName, vendorPrefix) && unsafePath(fromCP437(e.rawName)) == "":
+	case bothVendor && unsafePath(fromCP437(e.rawName)) == "":
 		return e.alias
 	case utf8.ValidString(e.rawName) || e.flags&flagUTF8 != 0:
 		return e.rawName
@@ -196,12 +198,14 @@ func (m manifest) checkSizes(o Options) error {
 		return err
 	}
 	if overflow {
-		return fault(ErrArchiveTooLarge, "", "uncompressed, the entries add up to more than the limit of %d bytes", o.MaxUnpackedSize)
+		const msg = "uncompressed, the entries add up to more than the limit of %d bytes"
+		return fault(ErrArchiveTooLarge, "", msg, o.MaxUnpackedSize)
 	}
 	// A size that is past the limit is reported as that, whoever disputes it.
 	for _, e := range m {
 		if e.disputed {
-			list.Add(fault(ErrInvalidArchive, e.name, "the entry and the archive's directory disagree on its size or checksum")...)
+			const msg = "the entry and the archive's directory disagree on its size or checksum"
+			list.Add(fault(ErrInvalidArchive, e.name, msg)...)
 		}
 	}
 	return list.Err()
@@ -278,7 +282,8 @@ func (m manifest) checkOthers(list *report.List) {
 		case e.name == SignatureName || slices.Contains(requiredNames, e.name):
 		case vendor:
 			if rest != "" && !strings.Contains(rest, "/") {
-				list.Add(warning(ErrLooseEntry, e.name, "a vendor's file belongs in a folder named for the vendor, such as vendor/com.example/"))
+				const msg = "a vendor's file belongs in a folder named for the vendor, such as vendor/com.example/"
+				list.Add(warning(ErrLooseEntry, e.name, msg))
 			}
 		case !e.isDir():
 			list.Add(fault(ErrInvalidArchive, e.name, "%s", strayFile(e.name))...)
@@ -290,9 +295,10 @@ func (m manifest) checkOthers(list *report.List) {
 
 // strayFile says where an unexpected file probably came from.
 func strayFile(name string) string {
-	switch base := path.Base(name); {
-	case slices.Contains(requiredNames, originalOf(name)) || originalOf(name) == SignatureName:
-		return "this is a second copy of " + originalOf(name) + ", as a browser or a file manager names one; keep the right one, under that name"
+	switch base, original := path.Base(name), originalOf(name); {
+	case slices.Contains(requiredNames, original) || original == SignatureName:
+		return "this is a second copy of " + original +
+			", as a browser or a file manager names one; keep the right one, under that name"
 	case base == ".DS_Store":
 		return "the macOS Finder left this file in the folder; remove it from the archive"
 	case strings.HasPrefix(name, "__MACOSX/") || strings.HasPrefix(base, "._"):

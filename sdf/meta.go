@@ -171,7 +171,8 @@ func (m *Meta) rules(list *report.List) {
 // advice adds the warnings that do not stop a writer.
 func (m *Meta) advice(list *report.List) {
 	if v := m.DocumentVersion; v != "" && !syntax.SemVer(v) {
-		list.Warnf(ErrDocumentVersion, member("document_version"), `%s is not a semantic version, such as "1.0.0"`, report.Quote(v))
+		const msg = `%s is not a semantic version, such as "1.0.0"`
+		list.Warnf(ErrDocumentVersion, member("document_version"), msg, report.Quote(v))
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/scan"
 	"github.com/packspec/packspec/strictjson"
@@ -125,7 +124,8 @@ func checkMoney(list *report.List, text []byte) {
 	slices.SortFunc(f.faults, func(a, b moneyFault) int { return a.offset - b.offset })
 	cursor := scan.Cursor{Data: text}
 	for i, fault := range f.faults {
-		p := packspec.Problem{Severity: packspec.SeverityWarning, Code: ErrMoneyForm, Message: fault.why, Path: cursor.Path(fault.offset)}
+		p := warning(ErrMoneyForm, "", "%s", fault.why)
+		p.Path = cursor.Path(fault.offset)
 		p.Line, p.Column = cursor.Position(fault.offset)
 		if i == len(f.faults)-1 && f.more > 0 {
 			p.Message += fmt.Sprintf("; %d more such faults are not listed", f.more)

@@ -110,7 +110,8 @@ func TestViolationDetails(t *testing.T) {
 }
 
 func TestCostlySchema(t *testing.T) {
-	doubling := `{"properties": {"a": {"$ref": "#/$defs/n"}}, "$defs": {"n": {"allOf": [{"items": {"$ref": "#/$defs/n"}}, {"items": {"$ref": "#/$defs/n"}}]}}}`
+	doubling := `{"properties": {"a": {"$ref": "#/$defs/n"}}, ` +
+		`"$defs": {"n": {"allOf": [{"items": {"$ref": "#/$defs/n"}}, {"items": {"$ref": "#/$defs/n"}}]}}}`
 	deep := `{"a": ` + strings.Repeat("[", 60) + strings.Repeat("]", 60) + "}"
 	_, err := open(base().set(sdf.SchemaName, doubling).set(sdf.DataName, deep).zip())
 	if !errors.Is(err, sdf.ErrTooCostly) || !errors.Is(err, sdf.ErrInvalidSchema) || errors.Is(err, sdf.ErrSchemaMismatch) {
@@ -194,7 +195,8 @@ func TestDecode(t *testing.T) {
 func TestResultsAreCopies(t *testing.T) {
 	r := must(open(base().replace(sdf.MetaName, "null", `null, "tags": ["a"], "x": 1`).zip()))
 	r.Data()[0], r.Schema().JSON()[0], r.Meta().Tags[0], r.Meta().Extra["x"][0] = '!', '!', "!", '!'
-	if m := r.Meta(); string(r.Data()) != testData || string(r.Schema().JSON()) != testSchema || m.Tags[0] != "a" || string(m.Extra["x"]) != "1" {
+	m := r.Meta()
+	if string(r.Data()) != testData || string(r.Schema().JSON()) != testSchema || m.Tags[0] != "a" || string(m.Extra["x"]) != "1" {
 		t.Error("the caller changed the reader's state")
 	}
 }

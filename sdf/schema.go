@@ -51,7 +51,11 @@ func (o Options) CompileSchema(ctx context.Context, data []byte) (*Schema, error
 }
 
 func (o Options) schemaOptions() schema.Options {
-	return schema.Options{MaxSubschemas: max(o.MaxSubschemas, 0), MaxPatternSize: max(o.MaxPatternSize, 0), MaxSteps: max(o.MaxSteps, 0)}
+	return schema.Options{
+		MaxSubschemas:  max(o.MaxSubschemas, 0),
+		MaxPatternSize: max(o.MaxPatternSize, 0),
+		MaxSteps:       max(o.MaxSteps, 0),
+	}
 }
 
 // withCode gives the format's codes to any problems that the schema engine or

@@ -1,7 +1,6 @@
 package sdf
 
 import (
-	"bytes"
 	"context"
 	"crypto"
 	"crypto/ecdsa"
@@ -39,6 +38,9 @@ type SignOptions struct {
 // that it had. The signature covers the four required entries. In meta.json,
 // signature_algorithm is set and signed_at removed; every other entry is copied
 // byte for byte. A damaged entry is found before anything is written.
+//
+// The old signature is not looked at. Call [Reader.Verify] first, so as not to
+// vouch for a document that it shows to have been altered.
 func (r *Reader) Sign(ctx context.Context, w io.Writer, opts SignOptions) error {
 	parts, err := r.signedParts(ctx, opts)
 	if err != nil {
@@ -126,7 +128,9 @@ func seal(key crypto.Signer, digest, meta []byte, at time.Time) ([]byte, error) 
 		if _, err := asn1.Unmarshal(value, &pair); err != nil {
 			return nil, fmt.Errorf("sdf: signing: %w", err)
 		}
-		value = bytes.Join([][]byte{pair.R.FillBytes(make([]byte, scalarSize)), pair.S.FillBytes(make([]byte, scalarSize))}, nil)
+		value = make([]byte, 2*scalarSize)
+		pair.R.FillBytes(value[:scalarSize])
+		pair.S.FillBytes(value[scalarSize:])
 	}
 	e := envelope{
 		Algorithm:    algorithm,

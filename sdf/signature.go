@@ -92,7 +92,8 @@ func (s *signature) fill(list *report.List, e *envelope) {
 		s.meta = []byte(*e.MetaSnapshot)
 	}
 	if s.algorithm != ECDSA && s.algorithm != RSA {
-		list.Errorf(ErrInvalidSignature, member("algorithm"), "the algorithm %s is neither %s nor %s", report.Quote(string(s.algorithm)), ECDSA, RSA)
+		const msg = "the algorithm %s is neither %s nor %s"
+		list.Errorf(ErrInvalidSignature, member("algorithm"), msg, report.Quote(string(s.algorithm)), ECDSA, RSA)
 	}
 	if len(s.digest) != 2*sha256.Size || strings.Trim(s.digest, "0123456789abcdef") != "" {
 		list.Errorf(ErrInvalidSignature, member("content_digest"), "the digest is not a SHA-256 in lower-case hexadecimal")
@@ -101,7 +102,8 @@ func (s *signature) fill(list *report.List, e *envelope) {
 	if s.value, err = base64.StdEncoding.Strict().DecodeString(e.Signature); err != nil {
 		list.Errorf(ErrInvalidSignature, member("signature"), "the signature is not padded standard base64")
 	} else if s.algorithm == ECDSA && !s.der && len(s.value) != 2*scalarSize {
-		list.Errorf(ErrInvalidSignature, member("signature"), "the signature has %d bytes; ECDSA on P-256 gives %d", len(s.value), 2*scalarSize)
+		const msg = "the signature has %d bytes; ECDSA on P-256 gives %d"
+		list.Errorf(ErrInvalidSignature, member("signature"), msg, len(s.value), 2*scalarSize)
 	}
 }
 
@@ -186,7 +188,8 @@ func (s *signature) checkKey(key crypto.PublicKey, algorithm Algorithm, digest [
 		if s.der {
 			ok = ecdsa.VerifyASN1(key, digest, s.value)
 		} else {
-			ok = ecdsa.Verify(key, digest, new(big.Int).SetBytes(s.value[:scalarSize]), new(big.Int).SetBytes(s.value[scalarSize:]))
+			r, rest := s.value[:scalarSize], s.value[scalarSize:]
+			ok = ecdsa.Verify(key, digest, new(big.Int).SetBytes(r), new(big.Int).SetBytes(rest))
 		}
 	}
 	if !ok {

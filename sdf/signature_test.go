@@ -22,6 +22,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -57,12 +58,14 @@ func kitSigned(a archive, key crypto.Signer, algorithm sdf.Algorithm, includePDF
 		"signature": must(key.Sign(rand.Reader, digest[:], crypto.SHA256)), "meta_snapshot": a.get(sdf.MetaName),
 		"signer_info": map[string]any{"mode": "x509", "signature_encoding": "der", "email": nil, "public_key_spki_b64": must(x509.MarshalPKIXPublicKey(key.Public()))},
 	}))
-	return a.add(sdf.SignatureName, string(envelope)).replace(sdf.MetaName, "null", `"`+string(algorithm)+`", "signed_at": "2026-03-15T12:05:00Z"`)
+	return a.add(sdf.SignatureName, string(envelope)).
+		replace(sdf.MetaName, "null", `"`+string(algorithm)+`", "signed_at": "2026-03-15T12:05:00Z"`)
 }
 
 // pythonSigned signs as sdf-python does, which calls every algorithm ECDSA.
 func pythonSigned(a archive, key crypto.Signer) archive {
-	digest := sha256.Sum256([]byte(strings.Join([]string{a.get(sdf.DataName), a.get(sdf.SchemaName), a.get(sdf.MetaName), a.get(sdf.PDFName)}, "\n\n")))
+	parts := []string{a.get(sdf.DataName), a.get(sdf.SchemaName), a.get(sdf.MetaName), a.get(sdf.PDFName)}
+	digest := sha256.Sum256([]byte(strings.Join(parts, "\n\n")))
 	value := must(key.Sign(rand.Reader, digest[:], crypto.SHA256))
 	return a.add(sdf.SignatureName, base64.StdEncoding.EncodeToString(value)+"\n").replace(sdf.MetaName, "null", `"ECDSA"`)
 }
@@ -322,6 +325,20 @@ func TestUnfitKeys(t *testing.T) {
 	wrongCall(err, "public")
 	_, err = sdf.GenerateKey("DSA")
 	wrongCall(err, "DSA")
+}
+
+func TestGenerateKeyFile(t *testing.T) {
+	name := filepath.Join(t.TempDir(), "key.pem")
+	key := must(sdf.GenerateKeyFile(name, sdf.ECDSA))
+	if _, err := sdf.GenerateKeyFile(name, sdf.ECDSA); !errors.Is(err, os.ErrExist) {
+		t.Errorf("over an existing key: %v", err)
+	}
+	if saved := must(sdf.ParsePrivateKey(must(os.ReadFile(name)))); !key.(*ecdsa.PrivateKey).Equal(saved) {
+		t.Error("the file holds another key")
+	}
+	if mode := must(os.Stat(name)).Mode(); mode != 0o600 && runtime.GOOS != "windows" {
+		t.Errorf("the mode is %v", mode)
+	}
 }
 
 func TestKeyFiles(t *testing.T) {

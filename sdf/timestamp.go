@@ -83,7 +83,8 @@ func parseTime(s string) (time.Time, error) {
 			return time.Time{}, fmt.Errorf("%s has no time zone: add Z or an offset such as +01:00", report.Quote(s))
 		}
 		hint := schema.FormatHint("date-time", s)
-		return time.Time{}, fmt.Errorf("%s is not an RFC 3339 date and time, such as %s%s", report.Quote(s), exampleTime, hint)
+		const msg = "%s is not an RFC 3339 date and time, such as %s%s"
+		return time.Time{}, fmt.Errorf(msg, report.Quote(s), exampleTime, hint)
 	}
 	const seconds = len("2006-01-02T15:04:")
 	if s[seconds] == '6' {

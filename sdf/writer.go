@@ -135,7 +135,8 @@ func (d Document) parts(ctx context.Context, opts WriteOptions) ([]part, error) 
 func (d Document) check(ctx context.Context, meta, data []byte) error {
 	var list report.List
 	for _, name := range slices.Sorted(maps.Keys(d.Vendor)) {
-		if rest, ok := strings.CutPrefix(name, vendorPrefix); !ok || !strings.Contains(rest, "/") || strings.HasSuffix(rest, "/") {
+		rest, ok := strings.CutPrefix(name, vendorPrefix)
+		if !ok || !strings.Contains(rest, "/") || strings.HasSuffix(rest, "/") {
 			list.Add(fault(ErrInvalidArchive, name, "a vendor file's name must have the form vendor/<vendor-name>/<file>")...)
 		}
 	}
@@ -145,7 +146,9 @@ func (d Document) check(ctx context.Context, meta, data []byte) error {
 	list.Add(checkSchemaID(&d.Meta, d.Schema)...)
 
 	list.Entry = DataName
-	if err := (manifest{{name: DataName, sums: sums{size: uint64(len(data))}}}).checkSizes(Options{}.withDefaults()); err != nil {
+	// Data that is too large is refused as that, before it is validated and drawn.
+	alone := manifest{{name: DataName, sums: sums{size: uint64(len(data))}}}
+	if err := alone.checkSizes(Options{}.withDefaults()); err != nil {
 		return err
 	}
 	if err := d.Schema.check(ctx, &list, data); err != nil {

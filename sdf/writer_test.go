@@ -47,13 +47,15 @@ func TestWrite(t *testing.T) {
 	doc.Vendor = map[string][]byte{note: []byte(noise(500)), "vendor/a/Łódź": nil}
 	file := write(doc, nil)
 
-	want := base().replace(sdf.MetaName, "null", "null,\n"+`  "schema_id": "https://example.com/bill.json"`).add("vendor/a/Łódź", "").add(note, noise(500))
+	want := base().replace(sdf.MetaName, "null", "null,\n"+`  "schema_id": "https://example.com/bill.json"`).
+		add("vendor/a/Łódź", "").add(note, noise(500))
 	if got := unpack(file); !slices.EqualFunc(got, want, func(a, b item) bool { return a.name == b.name && a.content == b.content }) {
 		t.Errorf("got %v", got)
 	}
 	expect(t, must(open(file)).Warnings(), "", "")
 	for _, f := range must(zip.NewReader(bytes.NewReader(file), int64(len(file)))).File {
-		if f.Flags&8 != 0 || len(f.Extra) > 0 || !f.Modified.Equal(created) || f.Mode() != 0o644 || f.Name == sdf.SchemaName && f.Method != zip.Deflate {
+		if f.Flags&8 != 0 || len(f.Extra) > 0 || !f.Modified.Equal(created) || f.Mode() != 0o644 ||
+			f.Name == sdf.SchemaName && f.Method != zip.Deflate {
 			t.Errorf("header %+v", f.FileHeader)
 		}
 	}
@@ -64,7 +66,8 @@ func TestWriteDefaults(t *testing.T) {
 	doc.Meta = sdf.Meta{Issuer: "Example Ltd", SignatureAlgorithm: "ECDSA"}
 	before := time.Now().Truncate(time.Millisecond)
 	first, second := must(open(write(doc, nil))).Meta(), must(open(write(doc, nil))).Meta()
-	if first.Validate() != nil || first.DocumentID == second.DocumentID || first.CreatedAt.Before(before) || first.Version != "0.1" || first.SignatureAlgorithm != "" {
+	if first.Validate() != nil || first.DocumentID == second.DocumentID || first.CreatedAt.Before(before) ||
+		first.Version != "0.1" || first.SignatureAlgorithm != "" {
 		t.Errorf("got %+v and %+v", first, second)
 	}
 }
@@ -180,7 +183,8 @@ func TestWriteWrongCalls(t *testing.T) {
 	} {
 		doc := document()
 		spoil(&doc)
-		if err := sdf.Write(t.Context(), new(bytes.Buffer), doc, sdf.WriteOptions{}); err == nil || report.Of(err) != nil || !strings.Contains(err.Error(), says) {
+		err := sdf.Write(t.Context(), new(bytes.Buffer), doc, sdf.WriteOptions{})
+		if err == nil || report.Of(err) != nil || !strings.Contains(err.Error(), says) {
 			t.Errorf("got %v, want %q", err, says)
 		}
 	}
@@ -227,7 +231,8 @@ func TestWriteFileKeepsTheOldFile(t *testing.T) {
 	must(0, sdf.WriteFile(t.Context(), name, doc, sdf.WriteOptions{}))
 	doc.Meta.Issuer = ""
 	err := sdf.WriteFile(t.Context(), name, doc, sdf.WriteOptions{})
-	if !errors.Is(err, sdf.ErrInvalidMeta) || len(must(os.ReadDir(dir))) != 1 || !bytes.Equal(must(os.ReadFile(name)), write(document(), nil)) {
+	if !errors.Is(err, sdf.ErrInvalidMeta) || len(must(os.ReadDir(dir))) != 1 ||
+		!bytes.Equal(must(os.ReadFile(name)), write(document(), nil)) {
 		t.Errorf("got %v, leaving %v", err, must(os.ReadDir(dir)))
 	}
 }

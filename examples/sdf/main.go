@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"io"
 
 	"github.com/packspec/packspec/examples/internal/cli"
 )
@@ -21,4 +22,15 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 		{Name: "upgrade", Summary: "turn a schema into one that a document can carry", Run: upgrade},
 		{Name: "diff", Summary: "tell whether a new schema accepts all that an old one did", Run: diff},
 	}, args)
+}
+
+// writeBytes writes text to the named file, or to standard output for "-".
+func writeBytes(env *cli.Env, name string, text []byte) error {
+	if name == "-" {
+		return env.WriteData(text)
+	}
+	return env.WriteOutput(name, func(w io.Writer) error {
+		_, err := w.Write(text)
+		return err
+	})
 }

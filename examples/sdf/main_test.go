@@ -49,6 +49,8 @@ func TestKeygenAndSign(t *testing.T) {
 	call(t, "keygen key.pem", 0, "key.pub.pem")
 	call(t, "keygen key.pem", 2, "never replaced")
 	call(t, "keygen taken.pem", 2, "taken.pub.pem exists")
+	call(t, "keygen taken.pem --public ./taken.pem", 2, "never replaced")
+	must(sdf.ParsePublicKey([]byte(call(t, "keygen piped.pem --public -", 0, "PUBLIC KEY"))))
 	if _, err := os.Stat("taken.pem"); err == nil {
 		t.Error("half a key pair was left")
 	}
@@ -56,7 +58,8 @@ func TestKeygenAndSign(t *testing.T) {
 	r := must(sdf.OpenReader("signed.sdf"))
 	defer r.Close()
 	key := must(sdf.ParsePublicKey(must(os.ReadFile("key.pub.pem"))))
-	if v, err := r.Verify(t.Context(), sdf.VerifyOptions{Key: key, RequireKey: true, RequirePDF: true}); err != nil || v.Trust != packspec.Verified {
+	v, err := r.Verify(t.Context(), sdf.VerifyOptions{Key: key, RequireKey: true, RequirePDF: true})
+	if err != nil || v.Trust != packspec.Verified {
 		t.Errorf("got %+v, %v", v, err)
 	}
 	call(t, "sign signed.sdf --key key.pem --out -", 0, "its signature is left out")
@@ -98,6 +101,7 @@ func TestDiff(t *testing.T) {
 		"ahead.json":  `{"properties": {"a": {"pattern": "a(?=b)"}}}`,
 		"behind.json": `{"properties": {"a": {"pattern": "(?<=a)b"}}}`,
 		"broken.json": `{"type": 1}`,
+		"short.json":  `{"properties": {"a": {"maxLength": 2000}}}`,
 	})
 	const want = `backward compatible: no
   witness: {"a":"USD"}
@@ -119,5 +123,6 @@ changes:
 	call(t, "diff bill.sdf old.json", 0, "A: is removed")
 	call(t, "diff old.json -", 1, "b: is now required")
 	call(t, "diff old.json broken.json", 1, "broken.json:1:10: error")
+	call(t, "diff - short.json", 1, "xxx… (--json gives all of it)")
 	call(t, "diff old.json", 2, "two schemas")
 }

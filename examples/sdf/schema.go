@@ -4,11 +4,11 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/examples/internal/cli"
@@ -43,13 +43,7 @@ func upgrade(ctx context.Context, env *cli.Env, args []string) error {
 	if result.Summary() == "" {
 		env.Logf("%s: a document can carry it as it is\n", name)
 	}
-	if *out == "-" {
-		return env.WriteData(result.Schema.JSON())
-	}
-	return env.WriteOutput(*out, func(w io.Writer) error {
-		_, err := w.Write(result.Schema.JSON())
-		return err
-	})
+	return writeBytes(env, *out, result.Schema.JSON())
 }
 
 // readSchema upgrades and bundles a schema, says what that took, and returns
@@ -89,7 +83,7 @@ func bundleWithin(ctx context.Context, root, name string) (*schemas.Result, erro
 		return nil, err
 	}
 	defer dir.Close()
-	// Rel refuses an empty result of Abs.
+	// If Abs fails it gives "", which Rel then refuses.
 	from, _ := filepath.Abs(root)
 	to, _ := filepath.Abs(name)
 	way, err := filepath.Rel(from, to)
@@ -173,14 +167,24 @@ func schemaOf(ctx context.Context, env *cli.Env, root, name string) (*sdf.Schema
 	return result.Schema, nil
 }
 
+// maxShown limits the characters of a witness that are printed for people.
+const maxShown = 1000
+
 func printComparison(ctx context.Context, env *cli.Env, c *schemas.Comparison, older, newer *sdf.Schema) {
 	answer := func(direction string, a schemas.Answer, reason string, witness []byte, refuser *sdf.Schema) {
 		env.Printf("%s compatible: %s\n", direction, a)
 		if reason != "" {
 			env.Printf("  %s\n", reason)
 		}
-		if problems, ok := errors.AsType[packspec.Problems](refuser.Validate(ctx, witness)); ok && witness != nil {
-			env.Printf("  witness: %.1000s\n", witness)
+		if witness == nil {
+			return
+		}
+		if utf8.RuneCount(witness) <= maxShown {
+			env.Printf("  witness: %s\n", witness)
+		} else {
+			env.Printf("  witness: %.*s… (--json gives all of it)\n", maxShown, string(witness))
+		}
+		if problems, ok := errors.AsType[packspec.Problems](refuser.Validate(ctx, witness)); ok {
 			env.Printf("  refused: %s\n", schemas.Change{Path: problems[0].Path.String(), Message: problems[0].Message})
 		}
 	}

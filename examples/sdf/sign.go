@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"crypto"
 	"errors"
 	"fmt"
 	"io"
@@ -22,7 +23,7 @@ key.pub.pem. Give recipients the public one. An existing file is never replaced.
 func keygen(_ context.Context, env *cli.Env, args []string) error {
 	flags := env.Flags("keygen", keygenUsage)
 	useRSA := flags.Bool("rsa", false, "make an RSA key of 2048 bits, not an ECDSA key on P-256")
-	publicFile := flags.String("public", "", "write the public key to this `file` instead")
+	publicFile := flags.String("public", "", "write the public key to this `file` instead; - is standard output")
 	if err := flags.Parse(args); err != nil {
 		return err
 	}
@@ -33,43 +34,34 @@ func keygen(_ context.Context, env *cli.Env, args []string) error {
 	if *useRSA {
 		algorithm = sdf.RSA
 	}
-	key, err := sdf.GenerateKey(algorithm)
-	if err != nil {
-		return err
-	}
-	private, err := sdf.MarshalPrivateKey(key)
-	if err != nil {
-		return err
-	}
-	public, err := sdf.MarshalPublicKey(key.Public())
-	if err != nil {
-		return err
-	}
 	name := flags.Arg(0)
 	publicName := cmp.Or(*publicFile, strings.TrimSuffix(name, ".pem")+".pub.pem")
-	if err := create(name, private, 0o600); err != nil {
-		return err
-	}
-	if err := create(publicName, public, 0o644); err != nil {
-		return errors.Join(err, os.Remove(name))
-	}
-	env.Printf("wrote the private key %s and the public key %s\n", name, publicName)
-	return nil
-}
-
-// create writes a file that does not exist yet.
-func create(name string, data []byte, mode fs.FileMode) error {
-	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	key, err := sdf.GenerateKeyFile(name, algorithm)
 	if errors.Is(err, fs.ErrExist) {
-		return fmt.Errorf("%s exists already, and a key is never replaced", name)
+		return fmt.Errorf(neverReplaced, name)
 	} else if err != nil {
 		return err
 	}
-	_, err = f.Write(data)
-	if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
+	if err := writePublicKey(env, publicName, key.Public()); err != nil {
 		return errors.Join(err, os.Remove(name))
 	}
+	if publicName != "-" {
+		env.Printf("wrote the private key %s and the public key %s\n", name, publicName)
+	}
 	return nil
+}
+
+const neverReplaced = "%s exists already, and a key is never replaced"
+
+func writePublicKey(env *cli.Env, name string, key crypto.PublicKey) error {
+	if _, err := os.Lstat(name); err == nil && name != "-" {
+		return fmt.Errorf(neverReplaced, name)
+	}
+	text, err := sdf.MarshalPublicKey(key)
+	if err != nil {
+		return err
+	}
+	return writeBytes(env, name, text)
 }
 
 const signUsage = `usage: sdf sign --key KEYFILE --out SIGNED FILE

@@ -60,7 +60,8 @@ func listChanges(t *translator, was, now *tree.Value) []Change {
 		d.visit(d.queue[0])
 	}
 	if !d.spend(0) {
-		d.changes = append(d.changes[:min(len(d.changes), packspec.MaxProblems)], Change{Message: "further changes are not listed"})
+		kept := d.changes[:min(len(d.changes), packspec.MaxProblems)]
+		return append(kept, Change{Message: "further changes are not listed"})
 	}
 	return d.changes
 }
@@ -188,8 +189,9 @@ func (d *differ) visit(at *site) {
 func union(a, b []string) []string {
 	seen := map[string]bool{}
 	return slices.DeleteFunc(slices.Concat(a, b), func(text string) bool {
-		defer func() { seen[text] = true }()
-		return seen[text]
+		repeated := seen[text]
+		seen[text] = true
+		return repeated
 	})
 }
 

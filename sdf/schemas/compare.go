@@ -102,11 +102,14 @@ type side struct {
 
 func newTranslator(ctx context.Context, steps int64) *translator {
 	return &translator{
-		System:  logic.New(ctx, steps),
-		targets: map[*tree.Value]*tree.Value{}, formulas: map[*tree.Value]logic.Formula{}, patterns: map[string]logic.Formula{},
+		System:   logic.New(ctx, steps),
+		targets:  map[*tree.Value]*tree.Value{},
+		formulas: map[*tree.Value]logic.Formula{},
+		patterns: map[string]logic.Formula{},
 	}
 }
 
+// read resolves the references of s, and states its formula.
 func (t *translator) read(ctx context.Context, s *sdf.Schema) (side, error) {
 	g := newGraph(ctx, newShelf(nil))
 	main, err := g.parse("", s.JSON())
@@ -116,11 +119,11 @@ func (t *translator) read(ctx context.Context, s *sdf.Schema) (side, error) {
 	if err := g.build(main, draft2020); err != nil {
 		return side{}, err
 	}
-	dynamic := g.isDynamic()
+	if g.isDynamic() {
+		t.Doubt = `a "$dynamicRef" has several possible targets`
+	}
 	for _, l := range g.links {
-		if t.targets[l.text] = l.target; dynamic && l.anchor != "" {
-			t.Doubt = `a "$dynamicRef" has several possible targets`
-		}
+		t.targets[l.text] = l.target
 	}
 	return side{s, main.root, t.formula(main.root)}, nil
 }
@@ -131,7 +134,8 @@ func (t *translator) includes(ctx context.Context, steps int64, from, to side) (
 	o := t.Solve(steps, object, from.formula, to.formula.Not())
 	if o.Impossible() {
 		// A schema for a mere part of a document would pass for any other.
-		if t.Solve(steps/10, object, from.formula).Impossible() && !t.Solve(steps/10, from.formula, to.formula.Not()).Impossible() {
+		acceptsNoObject := t.Solve(steps/10, object, from.formula).Impossible()
+		if acceptsNoObject && !t.Solve(steps/10, from.formula, to.formula.Not()).Impossible() {
 			return Unknown, nil, "the schema accepts no object, so it describes no document; compare schemas that have it as a member"
 		}
 		return Yes, nil, ""

@@ -21,7 +21,10 @@ import (
 // Type returns the schema of t, which must encode as an object. Known holds the
 // schemas, as JSON text, of types that encode themselves.
 func Type(t reflect.Type, known map[reflect.Type]string) ([]byte, error) {
-	d := describer{root: indirect(t), known: known, open: map[reflect.Type]bool{}, names: map[reflect.Type]string{}, defs: tree.NewObject()}
+	d := describer{
+		root: indirect(t), known: known,
+		open: map[reflect.Type]bool{}, names: map[reflect.Type]string{}, defs: tree.NewObject(),
+	}
 	root, err := d.body(d.root)
 	if err != nil {
 		return nil, err
@@ -88,7 +91,8 @@ func (s *draft) finish() *tree.Value {
 	case len(s.Members) == 0:
 		return tree.NewBoolean(true)
 	}
-	slices.SortFunc(s.Members, func(a, b tree.Member) int { return slices.Index(order, a.Name) - slices.Index(order, b.Name) })
+	rank := func(m tree.Member) int { return slices.Index(order, m.Name) }
+	slices.SortFunc(s.Members, func(a, b tree.Member) int { return rank(a) - rank(b) })
 	return s.Value
 }
 

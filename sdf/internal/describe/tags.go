@@ -73,7 +73,8 @@ func (s *draft) applyOwn(tags reflect.StructTag, isRoot bool) error {
 		switch id, found := tags.Lookup(name); {
 		case !found:
 		case !isRoot:
-			return fmt.Errorf("the tag %s names a whole schema, and cannot apply to a part; put it in a struct that embeds this one", name)
+			const msg = "the tag %s names a whole schema, and cannot apply to a part; put it in a struct that embeds this one"
+			return fmt.Errorf(msg, name)
 		case !syntax.URI(id) || strings.Contains(id, "#"):
 			return fmt.Errorf("the tag %s:%q must be an absolute URI without a fragment", name, id)
 		default:
@@ -141,7 +142,8 @@ func setFormat(s *draft, keyword, text string) error {
 	case !s.mayBe("string"):
 		return errors.New("is for strings, and cannot apply to " + s.what())
 	case own != nil && own.Text != text:
-		return fmt.Errorf("cannot apply to a type that is written as a %s; a day is an sdf.Date, and an instant a time.Time", own.Text)
+		const msg = "cannot apply to a type that is written as a %s; a day is an sdf.Date, and an instant a time.Time"
+		return fmt.Errorf(msg, own.Text)
 	}
 	return setText(s, keyword, text)
 }
@@ -195,7 +197,8 @@ func parseNumber(text string) *big.Rat {
 // checkRanges refuses bounds that leave no value between them.
 func (s *draft) checkRanges() error {
 	for _, pair := range [][2]string{
-		{"minimum", "maximum"}, {"minimum", "exclusiveMaximum"}, {"exclusiveMinimum", "maximum"}, {"exclusiveMinimum", "exclusiveMaximum"},
+		{"minimum", "maximum"}, {"minimum", "exclusiveMaximum"},
+		{"exclusiveMinimum", "maximum"}, {"exclusiveMinimum", "exclusiveMaximum"},
 		{"minLength", "maxLength"}, {"minItems", "maxItems"}, {"minProperties", "maxProperties"},
 	} {
 		low, high := s.Get(pair[0]), s.Get(pair[1])

@@ -52,7 +52,8 @@ func TestLocked(t *testing.T) {
 	for _, name := range []string{"open-r3.pdf", "locked-r3.pdf"} {
 		files[name+", in brackets"] = regexp.MustCompile(`<[0-9a-f]{32,}>`).ReplaceAllFunc(files[name], literal)
 	}
-	files["open, and speaks of it"] = bytes.Replace(files["open-plain.pdf"], []byte("trailer <<"), []byte("trailer << /A (/Encrypt 1 0 R) "), 1)
+	speaks := []byte("trailer << /A (/Encrypt 1 0 R) ")
+	files["open, and speaks of it"] = bytes.Replace(files["open-plain.pdf"], []byte("trailer <<"), speaks, 1)
 	files["locked in an unknown way"] = []byte("%PDF-1.4\ntrailer\n<</Root 1 0 R/Encrypt 9 0 R>>\n%%EOF")
 	for name, file := range files {
 		if got := pdfcheck.Locked(file); got != strings.HasPrefix(name, "locked") {

@@ -53,7 +53,8 @@ func (b *budget) review() bool {
 		b.err = b.ctx.Err()
 	}
 	if b.err == nil && b.spent > b.limit {
-		b.refuse("the schema asks for more than %d steps of work; look for subschemas that multiply, or a pattern that backtracks", b.limit)
+		const msg = "the schema asks for more than %d steps of work; look for subschemas that multiply, or a pattern that backtracks"
+		b.refuse(msg, b.limit)
 	}
 	if b.err != nil {
 		return false

@@ -98,7 +98,8 @@ func (w *walker) noAlternative(keyword, expected string, alternatives []*node, v
 	for i := range evaluated {
 		evaluated.set(i)
 	}
-	w.report(v, keyword, expected, "no match", "matches none of the schema's %s%s", prose.Count(len(alternatives), "alternative"), w.hint(alternatives, v))
+	count, hint := prose.Count(len(alternatives), "alternative"), w.hint(alternatives, v)
+	w.report(v, keyword, expected, "no match", "matches none of the schema's %s%s", count, hint)
 }
 
 // hintSteps is the budget for all the hints of one validation. It is apart from

@@ -74,7 +74,8 @@ func (c *compiler) compile() *Schema {
 	if c.doc.kind(root) == kindObject {
 		v, found := c.doc.member(root, "$schema")
 		if s.declared = found; !found {
-			c.problems.Warnf(ErrNoDialect, nil, `the schema has no "$schema", and is read as draft 2020-12; set it to %q`, Dialect)
+			const msg = `the schema has no "$schema", and is read as draft 2020-12; set it to %q`
+			c.problems.Warnf(ErrNoDialect, nil, msg, Dialect)
 		} else if !c.dialect(c.memberAt(top, v)) {
 			return s // faults by the rules of another dialect would only mislead
 		}
@@ -111,7 +112,8 @@ func (c *compiler) subschema(at *place, keyword string, within *resource) *node 
 		c.keywords(n, at)
 	default:
 		if keyword == "items" && c.doc.kind(at.value) == kindArray {
-			c.invalid(at, keyword, "a schema", `must be one schema; since draft 2020-12 a list of them is called "prefixItems"; %s that declares its draft`, upgradeCure)
+			const msg = `must be one schema; since draft 2020-12 a list of them is called "prefixItems"; %s that declares its draft`
+			c.invalid(at, keyword, "a schema", msg, upgradeCure)
 		} else {
 			c.misshapen(at, keyword, "a schema (an object or a boolean)")
 		}
@@ -159,12 +161,14 @@ func (c *compiler) regexp(source string, at *place, keyword string) *pattern.Pat
 	switch {
 	case errors.Is(err, pattern.ErrTooLarge):
 		c.where = at.path
-		c.refuse("the patterns are too large: with their repeats written out they pass %d instructions, or groups nest more than %d deep",
-			c.opts.MaxPatternSize, pattern.MaxDepth)
+		const msg = "the patterns are too large: with their repeats written out they pass %d instructions, " +
+			"or groups nest more than %d deep"
+		c.refuse(msg, c.opts.MaxPatternSize, pattern.MaxDepth)
 	case err != nil:
 		// A faulty pattern takes no room, but may have expanded many properties.
 		c.spend(20_000 * min(strings.Count(strings.ToLower(source), `\p`), 10_000))
-		c.invalid(at, keyword, "a regular expression", "%s is not an ECMA-262 regular expression: %v", report.Quote(source), err)
+		const msg = "%s is not an ECMA-262 regular expression: %v"
+		c.invalid(at, keyword, "a regular expression", msg, report.Quote(source), err)
 	default:
 		c.patterns[source] = p
 		c.patternSize += p.Size()

@@ -13,7 +13,7 @@ func (w *walker) checkObject(n *node, object value, evaluated marks) {
 	w.checkCount(n.memberCount, w.doc.length(object), object, "Properties", "member")
 	present := roster{object: object}
 	w.require(&present, n.required, "required", "")
-	if n.properties != nil || n.patternProperties != nil || n.additionalProperties != nil || n.propertyNames != nil || n.dependents != nil {
+	if n.looksAtMembers() {
 		for i, v := range w.doc.members(object) {
 			if w.over() || !w.spendOn(w.doc.name(v), lookupSteps) {
 				return
@@ -37,6 +37,12 @@ func (w *walker) checkObject(n *node, object value, evaluated marks) {
 			}
 		}
 	}
+}
+
+// looksAtMembers reports whether any keyword of n needs a pass over an object's members.
+func (n *node) looksAtMembers() bool {
+	return n.properties != nil || n.patternProperties != nil || n.additionalProperties != nil ||
+		n.propertyNames != nil || n.dependents != nil
 }
 
 // checkMember reports whether any subschema of n took the member's value.
@@ -145,7 +151,8 @@ func (w *walker) checkUnique(array value) {
 		w.key = w.doc.appendKey(w.key[:0], v, w.budget)
 		if j, found := first[string(w.key)]; found {
 			if w.fails() {
-				w.report(array, "uniqueItems", "distinct items", w.doc.plain(v), "must have no item twice, but items %d and %d are equal", j, i)
+				const msg = "must have no item twice, but items %d and %d are equal"
+				w.report(array, "uniqueItems", "distinct items", w.doc.plain(v), msg, j, i)
 			}
 			return
 		}

@@ -68,7 +68,8 @@ func (c *compiler) applicatorKeyword(n *node, at *place) {
 		c.eachMember(at, func(p *place) { n.properties[p.step.Key] = c.subschema(p, name, n.resource) })
 	case "patternProperties":
 		c.eachMember(at, func(p *place) {
-			n.patternProperties = append(n.patternProperties, patternProperty{c.regexp(p.step.Key, p, name), c.subschema(p, name, n.resource)})
+			names := c.regexp(p.step.Key, p, name)
+			n.patternProperties = append(n.patternProperties, patternProperty{names, c.subschema(p, name, n.resource)})
 		})
 	case "additionalProperties":
 		n.additionalProperties = c.child(n, at)

@@ -85,7 +85,8 @@ func (c *compiler) identify(n *node, at *place) {
 	switch {
 	case uri == nil || c.linking:
 	case fragment != "":
-		c.invalid(at, "$id", "a URI without a fragment", `must have no fragment; since draft 2019-09 that is the job of "$anchor"`)
+		const msg = `must have no fragment; since draft 2019-09 that is the job of "$anchor"`
+		c.invalid(at, "$id", "a URI without a fragment", msg)
 	case c.resources[uri.String()] != nil && at.parent.parent != nil:
 		c.invalid(at, "$id", "a URI of its own", "another subschema already has the URI %s", c.doc.show(at.value))
 	default:
@@ -150,8 +151,9 @@ func (c *compiler) target(ref reference) (target *node, dynamicAnchor string) {
 	}
 	switch {
 	case r == nil:
-		const cure = `copy it into "$defs", as schemas.Bundle and the command "sdf upgrade" do`
-		c.invalid(ref.at, keyword, expected, "%s is outside this schema, and nothing is ever fetched; %s", c.doc.show(ref.at.value), cure)
+		const msg = "%s is outside this schema, and nothing is ever fetched; " +
+			`copy it into "$defs", as schemas.Bundle and the command "sdf upgrade" do`
+		c.invalid(ref.at, keyword, expected, msg, c.doc.show(ref.at.value))
 		return nil, ""
 	case fragment == "" || fragment[0] == '/':
 		target = c.follow(r, fragment, ref.at)

@@ -26,7 +26,7 @@ func (w *walker) checkValue(n *node, v value) {
 			w.checkCount(n.length, utf8.RuneCountInString(w.doc.scalar(v)), v, "Length", "character")
 		}
 	}
-	if m := n.multipleOf; k == kindNumber && m != nil && !w.decimal(w.doc.scalar(v)).isMultiple(m.limit, w.budget) && w.fails() {
+	if m := n.multipleOf; k == kindNumber && m != nil && !w.isMultiple(v, m.limit) && w.fails() {
 		w.mustBe(v, m.keyword, report.Clip(m.literal), "a multiple of "+report.Clip(m.literal))
 	}
 	if k != kindString {
@@ -34,11 +34,16 @@ func (w *walker) checkValue(n *node, v value) {
 	}
 	text := w.doc.scalar(v)
 	if n.pattern != nil && !w.matches(n.pattern, text) && w.fails() {
-		w.report(v, "pattern", n.pattern.String(), w.doc.plain(v), "must match the pattern %s, but is %s", report.Clip(n.pattern.String()), w.doc.show(v))
+		const msg = "must match the pattern %s, but is %s"
+		w.report(v, "pattern", n.pattern.String(), w.doc.plain(v), msg, report.Clip(n.pattern.String()), w.doc.show(v))
 	}
 	if f := n.format; f != nil && w.spend(visitSteps+len(text)) && !f.matches(text) && w.fails() {
 		w.report(v, "format", f.name, w.doc.plain(v), "must be %s, not %s%s", f.description, w.doc.show(v), f.hint(text))
 	}
+}
+
+func (w *walker) isMultiple(v value, step decimal) bool {
+	return w.decimal(w.doc.scalar(v)).isMultiple(step, w.budget)
 }
 
 func (w *walker) mustBe(v value, keyword, expected, description string) {
@@ -47,7 +52,11 @@ func (w *walker) mustBe(v value, keyword, expected, description string) {
 
 func (w *walker) checkType(want kind, v value) {
 	got := w.doc.kind(v)
-	if want == 0 || want&got != 0 || got == kindNumber && want&kindInteger != 0 && w.decimal(w.doc.scalar(v)).isInteger() || !w.fails() {
+	if want == 0 || want&got != 0 {
+		return
+	}
+	mayBeInteger := got == kindNumber && want&kindInteger != 0
+	if mayBeInteger && w.decimal(w.doc.scalar(v)).isInteger() || !w.fails() {
 		return
 	}
 	found := w.doc.show(v)
@@ -101,11 +110,15 @@ func (w *walker) checkBounds(bounds []bound, v value) {
 
 // checkCount applies the pair of keywords whose names end in suffix.
 func (w *walker) checkCount(in interval, count int, v value, suffix, noun string) {
+	refuse := func(prefix, end string, limit int) {
+		const msg = "must have at %s %s, but has %d"
+		w.report(v, prefix+suffix, strconv.Itoa(limit), strconv.Itoa(count), msg, end, prose.Count(limit, noun), count)
+	}
 	if count < in.min && w.fails() {
-		w.report(v, "min"+suffix, strconv.Itoa(in.min), strconv.Itoa(count), "must have at least %s, but has %d", prose.Count(in.min, noun), count)
+		refuse("min", "least", in.min)
 	}
 	if in.hasMax && count > in.max && w.fails() {
-		w.report(v, "max"+suffix, strconv.Itoa(in.max), strconv.Itoa(count), "must have at most %s, but has %d", prose.Count(in.max, noun), count)
+		refuse("max", "most", in.max)
 	}
 }
 

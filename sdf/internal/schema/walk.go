@@ -169,7 +169,8 @@ func (w *walker) fails() bool {
 // report adds a problem at the current value v.
 func (w *walker) report(v value, keyword, expected, actual, format string, args ...any) {
 	if w.isNew(violation{v, keyword, expected}) {
-		w.add(packspec.Problem{Path: w.path(), Keyword: keyword, Expected: expected, Actual: actual, Message: fmt.Sprintf(format, args...)})
+		message := fmt.Sprintf(format, args...)
+		w.add(packspec.Problem{Path: w.path(), Keyword: keyword, Expected: expected, Actual: actual, Message: message})
 	}
 }
 

@@ -101,8 +101,12 @@ func (p *Pattern) Split() (want, avoid []*Pattern) {
 	for ; p.anchored() && isLook(p.program[rest]); rest = p.program[rest].x {
 		looks = append(looks, rest)
 	}
+	if len(looks) == 0 || len(looks) > maxLooks {
+		return []*Pattern{p}, nil
+	}
 	for pc, in := range p.program {
-		if len(looks) == 0 || len(looks) > maxLooks || in.backward || in.op == opBackReference || isLook(in) && !slices.Contains(looks, int32(pc)) {
+		otherLook := isLook(in) && !slices.Contains(looks, int32(pc))
+		if otherLook || in.backward || in.op == opBackReference {
 			return []*Pattern{p}, nil
 		}
 	}

@@ -220,7 +220,8 @@ func (s *System) Matches(p *pattern.Pattern) Formula {
 
 // Passes is true of a string that the named test accepts, as it does the sample.
 func (s *System) Passes(name string, test func(string) bool, sample string) Formula {
-	return s.leaf(&node{op: opPasses, kind: tree.String, name: name, test: test, values: []*tree.Value{tree.NewString(sample)}}, name)
+	values := []*tree.Value{tree.NewString(sample)}
+	return s.leaf(&node{op: opPasses, kind: tree.String, test: test, values: values}, name)
 }
 
 // Item is true of an array that has an item at index, which meets f.

@@ -125,7 +125,8 @@ func (p *objectPlan) newSlot(taken []string, name, value Formula, use func(*slot
 		}
 		return best
 	}
-	return divide(&slot{value: []Formula{value}, naming: []Formula{p.Kind(tree.String), name, p.Named(taken...).Not()}}, p.bans)
+	naming := []Formula{p.Kind(tree.String), name, p.Named(taken...).Not()}
+	return divide(&slot{value: []Formula{value}, naming: naming}, p.bans)
 }
 
 // fill makes the object, with as many further members as its size calls for.
@@ -171,7 +172,8 @@ func (p *objectPlan) fill() Outcome {
 			}
 		} else {
 			count++
-			if member = p.newSlot(taken, p.True, p.True, func(m *slot) Outcome { return p.choose(m, nil) }); member.Impossible() {
+			member = p.newSlot(taken, p.True, p.True, func(m *slot) Outcome { return p.choose(m, nil) })
+			if member.Impossible() {
 				return member
 			}
 		}

@@ -47,7 +47,8 @@ func (s *solver) buildString(atoms []Formula, size interval) Outcome {
 	searcher := pattern.Matcher{Spend: s.Spend}
 	searcher.Examples(query, func(text string) bool {
 		if tried++; tried == 1 {
-			best = undecided(tree.String, "a format, or a pattern with lookaround or back references, cannot be compared with the rest")
+			const msg = "a format, or a pattern with lookaround or back references, cannot be compared with the rest"
+			best = undecided(tree.String, msg)
 		}
 		return best.improve(s.firstOf(atoms, tree.NewString(text))) || tried == maxExamples
 	})
