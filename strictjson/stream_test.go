@@ -186,3 +186,20 @@ func FuzzDecoder(f *testing.F) {
 		}
 	})
 }
+
+// A loop that passes over errors, as the manual's does, must not spin on a wrong call.
+func TestWrongCallEndsALoopOnMore(t *testing.T) {
+	var misspelt struct {
+		A int `strictjson:"requried"`
+	}
+	for _, target := range []any{misspelt, &misspelt, nil} {
+		d := strictjson.NewDecoder(strings.NewReader("1 2"))
+		if err := d.Decode(target); err == nil || d.More() {
+			t.Errorf("%T: got %v, and More is %v", target, err, d.More())
+		}
+		var n int
+		if err := d.Decode(&n); err != nil || n != 1 || !d.More() {
+			t.Errorf("%T, and then a right call: got %d, %v", target, n, err)
+		}
+	}
+}

@@ -77,7 +77,8 @@ func metaFrom(data []byte) sdf.Meta {
 	if strictjson.Unmarshal(data, &top) != nil {
 		return sdf.Meta{}
 	}
-	m := sdf.Meta{Issuer: nameIn(top["issuer"]), Recipient: nameIn(top["recipient"]), DocumentType: nameIn(top["document_type"])}
+	m := sdf.Meta{Issuer: nameIn(top["issuer"]), Recipient: nameIn(top["recipient"])}
+	m.DocumentType = nameIn(top["document_type"])
 	switch strings.ToLower(m.DocumentType) {
 	case "", "invoice", "credit_note":
 		m.Issuer = cmp.Or(m.Issuer, nameIn(top["seller"]), nameIn(top["supplier"]))

@@ -21,7 +21,8 @@ type look struct {
 }
 
 func (l *look) define(flags *cli.FlagSet) {
-	flags.StringVar(&l.Locale, "locale", "", "write amounts, dates and the page's own words for `LOCALE`, such as de-DE (default: as in the data)")
+	flags.StringVar(&l.Locale, "locale", "",
+		"write amounts, dates and the page's own words for `LOCALE`, such as de-DE (default: as in the data)")
 	flags.StringVar(&l.logo, "logo", "", "head the first page with the PNG or JPEG picture in `FILE`")
 	l.footer = flags.Strings("footer", "put `TEXT` at the foot of each page; repeat it for more lines")
 	flags.Func("accent", "the `COLOUR` of headings and rules, such as #1E406E", func(text string) error {

@@ -76,7 +76,8 @@ func parseArgs(env *cli.Env, args []string) (*settings, error) {
 	flags := env.Flags("invoice", usage)
 	flags.StringVar(&s.out, "out", "", "the `FILE` to write, or - for standard output")
 	flags.StringVar(&s.key, "key", "", "sign with the private key in `FILE`: ECDSA P-256 or RSA")
-	flags.StringVar(&s.meta.Issuer, "issuer", "", "the issuer's `NAME` (default: the data's issuer, an invoice's seller, an order's buyer)")
+	flags.StringVar(&s.meta.Issuer, "issuer", "",
+		"the issuer's `NAME` (default: the data's issuer, an invoice's seller, an order's buyer)")
 	flags.StringVar(&s.meta.DocumentID, "id", "", "the document's `UUID` (default: a random one)")
 	flags.Func("time", "the `TIME` of creation, such as 2026-03-15T12:00:00Z (default: now)", func(text string) error {
 		return s.meta.CreatedAt.UnmarshalText([]byte(text))

@@ -19,13 +19,15 @@ const (
 )
 
 var partNames = [parts]vocabulary{
-	street:      newVocabulary("street streetname streetaddress street1 address address1 addressline addressline1 addresslines line1 lines strasse straße rue calle via"),
+	street: newVocabulary(`street streetname streetaddress street1 address address1 addressline addressline1
+		addresslines line1 lines strasse straße rue calle via`),
 	houseNumber: newVocabulary("housenumber houseno streetnumber buildingnumber hausnummer"),
-	addition:    newVocabulary("street2 address2 address3 addressline2 addressline3 line2 line3 additionalstreetname building district zusatz"),
-	postcode:    newVocabulary("postcode postalcode postalzone zip zipcode plz postleitzahl codepostal cap"),
-	city:        newVocabulary("city cityname town locality addresslocality ort stadt ville ciudad"),
-	region:      newVocabulary("state region province prefecture county addressregion countrysubentity"),
-	country:     newVocabulary("country countrycode countryname addresscountry land pays pais"),
+	addition: newVocabulary(`street2 address2 address3 addressline2 addressline3 line2 line3 additionalstreetname
+		building district zusatz`),
+	postcode: newVocabulary("postcode postalcode postalzone zip zipcode plz postleitzahl codepostal cap"),
+	city:     newVocabulary("city cityname town locality addresslocality ort stadt ville ciudad"),
+	region:   newVocabulary("state region province prefecture county addressregion countrysubentity"),
+	country:  newVocabulary("country countrycode countryname addresscountry land pays pais"),
 }
 
 var (
@@ -55,7 +57,8 @@ func splitAddress(fields []*field) (name *field, a *address, rest []*field) {
 	if a == nil {
 		return nil, nil, fields
 	}
-	if i := slices.IndexFunc(rest, func(f *field) bool { return f.kind == plain && partyNames.has(f.name.folded) }); i >= 0 {
+	namesParty := func(f *field) bool { return f.kind == plain && partyNames.has(f.name.folded) }
+	if i := slices.IndexFunc(rest, namesParty); i >= 0 {
 		name = rest[i]
 		rest = slices.Delete(rest, i, i+1)
 	}
@@ -111,8 +114,9 @@ func (l *look) postal(a *address) string {
 		road = words(a[houseNumber], a[street])
 	}
 	lines := []string{road, a[addition], words(a[postcode], a[city]), a[region]}
+	eastAsian := func(r rune) bool { return unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Hangul) }
 	switch {
-	case strings.ContainsFunc(a[city], func(r rune) bool { return unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Hangul) }):
+	case strings.ContainsFunc(a[city], eastAsian): // from the largest place to the smallest
 		lines = []string{a[postcode], words(a[region], a[city], road), a[addition]}
 	case code == "gb" || code == "uk" || code == "ie":
 		lines = []string{road, a[addition], a[city], a[region], a[postcode]}

@@ -135,7 +135,7 @@ func (l *look) natural(s style, text string) float64 {
 // lines sets text in a box. There is at least one line.
 func (l *look) lines(b box, s style, a alignment, content string) []band {
 	// The half absorbs rounding, so that text fits a width that was measured from it.
-	wrapped := l.setter.Wrap(nil, content, s.bold, int(math.Floor(b.width()*font.Em/s.size+0.5)))
+	wrapped := l.setter.Wrap(content, s.bold, int(math.Floor(b.width()*font.Em/s.size+0.5)))
 	widest := 0
 	for _, line := range wrapped {
 		widest = max(widest, line.Width)

@@ -23,7 +23,8 @@ func (l *look) newDocument(meta sdf.Meta, g *guide, fields []*field) (*document,
 	drawable := func(entry, key, s string) string {
 		s, err := l.clean(s)
 		if err != nil {
-			faults = append(faults, packspec.Problem{Code: ErrCharacter, Entry: entry, Path: packspec.Path{}.Key(key), Message: err.Error()})
+			at := packspec.Path{}.Key(key)
+			faults = append(faults, packspec.Problem{Code: ErrCharacter, Entry: entry, Path: at, Message: err.Error()})
 		}
 		return s
 	}
@@ -51,10 +52,11 @@ func (l *look) newDocument(meta sdf.Meta, g *guide, fields []*field) (*document,
 
 var (
 	// documentWords name the document itself.
-	documentWords = newVocabulary("invoice document header head rechnung rechnungsnummer rechnungsnr facture factura fattura factuurnummer 請求書番号 发票号码")
+	documentWords = newVocabulary(`invoice document header head
+		rechnung rechnungsnummer rechnungsnr facture factura fattura factuurnummer 請求書番号 发票号码`)
 	// foreignWords name what else has a number.
-	foreignWords = newVocabulary(`customer client buyer seller supplier vendor phone telephone fax vat tax account bank registration company
-		kundennummer steuernummer kontonummer telefonnummer 登録番号 電話番号`)
+	foreignWords = newVocabulary(`customer client buyer seller supplier vendor phone telephone fax vat tax account bank
+		registration company kundennummer steuernummer kontonummer telefonnummer 登録番号 電話番号`)
 )
 
 // findNumber returns the field that is most likely to hold the number of a

@@ -18,6 +18,9 @@ type Font struct{ faces []*font.Face }
 // collection (.ttc) of up to 256 MiB, which must not be changed afterwards.
 // Errors, now or when it is drawn with, call it by name. A PDF embeds only the
 // glyphs that it uses, and a font whose licence forbids that is refused.
+//
+// A damaged font gets an error. But nothing bounds the memory that crafted tables
+// of ligatures or kerning take, so do not parse a font from a stranger.
 func ParseFont(name string, file []byte) (*Font, error) { return parseFont("the font "+name, file) }
 
 func parseFont(source string, file []byte) (*Font, error) {

@@ -64,11 +64,16 @@ func TestSystemFontsOnlyWhenAsked(t *testing.T) {
 	}
 }
 
+// tableStart returns the offset of a table of the regular font.
+func tableStart(tag string) int {
+	record := goregular.TTF[bytes.Index(goregular.TTF, []byte(tag)):]
+	return int(binary.BigEndian.Uint32(record[8:]))
+}
+
 // editTable returns the regular font with some bytes of one table changed.
 func editTable(tag string, offset int, value ...byte) []byte {
 	file := slices.Clone(goregular.TTF)
-	record := file[bytes.Index(file, []byte(tag)):]
-	copy(file[int(binary.BigEndian.Uint32(record[8:]))+offset:], value)
+	copy(file[tableStart(tag)+offset:], value)
 	return file
 }
 
@@ -86,6 +91,70 @@ func TestUnusableFonts(t *testing.T) {
 			if err == nil || report.Of(err) != nil || !strings.HasPrefix(err.Error(), "render: "+name+" cannot") || !strings.Contains(err.Error(), says) {
 				t.Errorf("got %v, want %q", err, says)
 			}
+		}
+	}
+}
+
+// cffIndex returns an index of a CFF table, or with a wide count that of a CFF2 table.
+func cffIndex(wide bool, items ...[]byte) (index []byte) {
+	if wide {
+		index = []byte{0, 0}
+	}
+	if index = binary.BigEndian.AppendUint16(index, uint16(len(items))); len(items) == 0 {
+		return index
+	}
+	index = append(index, 4, 0, 0, 0, 1)
+	for i := range items {
+		index = binary.BigEndian.AppendUint32(index, uint32(1+len(slices.Concat(items[:i+1]...))))
+	}
+	return append(index, slices.Concat(items...)...)
+}
+
+// withOutlines returns the regular font with a table of PostScript outlines in place of its own.
+func withOutlines(tag string, table []byte) []byte {
+	file := editTable("glyf", 0, table...)
+	file = bytes.Replace(file, []byte("glyf"), []byte(tag), 1)
+	return bytes.Replace(file, []byte("loca"), []byte("junk"), 1)
+}
+
+// postScriptFont returns a font each of whose glyphs calls a subroutine, which
+// calls the next so many times, and so on for ten levels.
+func postScriptFont(calls int, version2 bool) []byte {
+	const callGlobal, back, end, charStrings = 29, 11, 14, 17
+	call := func(n int) []byte { return []byte{byte(n - 107 + 139), callGlobal} }
+	subroutines := [][]byte{9: {back}}
+	for n := range 9 {
+		subroutines[n] = append(bytes.Repeat(call(n+1), calls), back)
+	}
+	count := int(binary.BigEndian.Uint16(goregular.TTF[tableStart("maxp")+4:]))
+	glyphs := cffIndex(version2, slices.Repeat([][]byte{append(call(0), end)}, count)...)
+	const glyphsAt, groupsAt = 0x1000, 0x0F00
+	table := make([]byte, glyphsAt)
+	top := []byte{28, glyphsAt >> 8, 0, charStrings}
+	if version2 {
+		top = append(top, 28, groupsAt>>8, 0, 12, 36)
+		copy(table, slices.Concat([]byte{2, 0, 5, 0, byte(len(top))}, top, cffIndex(true, subroutines...)))
+		copy(table[groupsAt:], cffIndex(true, nil))
+		return withOutlines("CFF2", append(table, glyphs...))
+	}
+	names, strs := cffIndex(false, []byte("x")), cffIndex(false)
+	copy(table, slices.Concat([]byte{1, 0, 4, 4}, names, cffIndex(false, top), strs, cffIndex(false, subroutines...)))
+	return withOutlines("CFF ", append(table, glyphs...))
+}
+
+func TestPostScriptOutlines(t *testing.T) {
+	for _, c := range []struct {
+		file []byte
+		says string
+	}{
+		{postScriptFont(2, false), ""},
+		{postScriptFont(100, false), "too many steps"},
+		{postScriptFont(1, true), "would be drawn incompletely"},
+		{withOutlines("CFF ", []byte{1, 0, 4, 4, 0xFF, 0xFF, 9}), "outlines cannot be read"},
+	} {
+		_, err := render.ParseFont("x.otf", c.file)
+		if (err == nil) != (c.says == "") || err != nil && !strings.Contains(err.Error(), c.says) {
+			t.Errorf("got %v, want %q", err, c.says)
 		}
 	}
 }
@@ -119,4 +188,17 @@ func FuzzFont(f *testing.F) {
 	f.Add(goregular.TTF)
 	f.Add([]byte("ttcf\x00\x01\x00\x00\x00\x00\x00\x01\x00\x00\x00\x10OTTO\x00\x00\x00\x00\x00\x00\x00\x00"))
 	f.Fuzz(tryFont)
+}
+
+// FuzzOutlines changes only the start of a table, where its structure and subroutines are.
+func FuzzOutlines(f *testing.F) {
+	fonts := map[bool][]byte{false: postScriptFont(1, false), true: postScriptFont(1, true)}
+	for version2, file := range fonts {
+		f.Add(version2, file[tableStart("glyf"):][:128])
+	}
+	f.Fuzz(func(t *testing.T, version2 bool, start []byte) {
+		file := slices.Clone(fonts[version2])
+		copy(file[tableStart("glyf"):], start)
+		tryFont(t, file)
+	})
 }

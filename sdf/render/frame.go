@@ -66,7 +66,8 @@ func (l *layout) runningHead(d *document) []band {
 			about = l.sequence(" · ", d.title, about)
 		}
 	}
-	head := beside(l.lines(box{body.left, split - labelGap}, subheadStyle, atStart, about), l.lines(box{split, body.right}, labelStyle, atEnd, d.issuer))
+	left, right := box{body.left, split - labelGap}, box{split, body.right}
+	head := beside(l.lines(left, subheadStyle, atStart, about), l.lines(right, labelStyle, atEnd, d.issuer))
 	const most = 3 // lines; the first page has the whole of it
 	return append(head[:min(len(head), most)], rule(body, 4, 0.5, faint), space(sectionGap))
 }

@@ -199,7 +199,8 @@ func (g *grid) widen(room float64) {
 	// Those that lack little are satisfied, and the others get equal shares.
 	grow := func(want func(*column) float64) {
 		lack := func(c *column) float64 { return max(0, g.scale*want(c)-c.width) }
-		needy := slices.SortedStableFunc(slices.Values(g.shown), func(a, b *column) int { return cmp.Compare(lack(a), lack(b)) })
+		needy := slices.Clone(g.shown)
+		slices.SortStableFunc(needy, func(a, b *column) int { return cmp.Compare(lack(a), lack(b)) })
 		for i, c := range needy {
 			more := min(lack(c), room/float64(len(needy)-i))
 			c.width, room = c.width+more, room-more

@@ -131,7 +131,8 @@ func (g *guide) apply(s *node, takeTitle bool) {
 	}
 	if ref := s.textOf("$ref"); ref != "" && len(ref) <= maxReference {
 		target := g.index.resolve(ref)
-		g.apply(target, takeTitle && target != nil && (g.isRoot || target.key == g.key && target.textOf("title") != g.key))
+		namedAfterField := target != nil && target.key == g.key && target.textOf("title") != g.key
+		g.apply(target, takeTitle && (g.isRoot || namedAfterField))
 	}
 	for _, keyword := range []string{"allOf", "anyOf", "oneOf"} {
 		if branches := s.get(keyword); branches.isArray() {
@@ -205,7 +206,8 @@ func (g *guide) below(slot **guide, keyword string) *guide {
 // that of a sorted map, and so says nothing.
 func (g *guide) order(object *node) {
 	if slices.IsSortedFunc(object.items, func(a, b node) int { return cmp.Compare(a.key, b.key) }) {
-		slices.SortStableFunc(object.items, func(a, b node) int { return cmp.Compare(g.member(a.key).rank, g.member(b.key).rank) })
+		byRank := func(a, b node) int { return cmp.Compare(g.member(a.key).rank, g.member(b.key).rank) }
+		slices.SortStableFunc(object.items, byRank)
 		object.index = nil
 	}
 }

@@ -96,7 +96,8 @@ func (l *layout) values(b box, fields []*field) {
 func (l *layout) cards(b box, fields []*field) int {
 	left, right := b.halves()
 	narrow := func(f *field) bool { return f.isCard() && !holdsTotals(f, false) && l.fits(left, f.fields, 3) }
-	if len(fields) > 1 && narrow(fields[0]) && narrow(fields[1]) && l.sideBySide(l.card(left, fields[0]), l.card(right, fields[1])) {
+	bothNarrow := len(fields) > 1 && narrow(fields[0]) && narrow(fields[1])
+	if bothNarrow && l.sideBySide(l.card(left, fields[0]), l.card(right, fields[1])) {
 		return 2
 	}
 	l.emit(together(l.card(b, fields[0]))...)

@@ -55,23 +55,28 @@ func (v vocabulary) has(word string) bool {
 }
 
 var (
-	numberWords     = newVocabulary("number no nr num -nummer numero número numéro numer номер رقم מספר -番号 -编号 -號碼 -号码 -번호")
-	identifierWords = newVocabulary("id code ref reference version sku ean gtin gln iban account phone zip postcode year position pos section")
-	measureWords    = newVocabulary(`quantity qty count rate percent percentage pct weight mass volume length width height area hours
-		kg g t m m2 m3 km l kwh tolerance factor -menge anzahl -satz -gewicht quantité taux cantidad 数量 -率`)
+	numberWords = newVocabulary(`number no nr num
+		-nummer numero número numéro numer номер رقم מספר -番号 -编号 -號碼 -号码 -번호`)
+	identifierWords = newVocabulary(`id code ref reference version sku ean gtin gln iban account phone zip postcode year
+		position pos section`)
+	measureWords = newVocabulary(`quantity qty count rate percent percentage pct weight mass volume length width height
+		area hours kg g t m m2 m3 km l kwh tolerance factor -menge anzahl -satz -gewicht quantité taux cantidad 数量 -率`)
 	moneyWords = newVocabulary(`amount price total subtotal sum cost costs fee fees balance net gross payable prepaid revenue
-		-betrag -preis -summe netto brutto gesamt montant prix importe precio importo prezzo totale totaal bedrag -金額 -金额 単価 单价 小計 小计 合計 合计`)
+		-betrag -preis -summe netto brutto gesamt montant prix importe precio importo prezzo totale totaal bedrag
+		-金額 -金额 単価 单价 小計 小计 合計 合计`)
 	chargeWords = newVocabulary(`vat tax taxes gst duty discount shipping freight rounding deposit paid due surcharge
 		mwst ust -steuer rabatt skonto versand tva iva btw -税`)
-	fillerWords = newVocabulary("base value grand sub line unit per incl excl including excluding with without before after to of ht ttc eur usd gbp chf")
-	totalWords  = newVocabulary(`total totals subtotal sum sums summary net gross payable prepaid balance
+	fillerWords = newVocabulary(`base value grand sub line unit per incl excl including excluding with without before after
+		to of ht ttc eur usd gbp chf`)
+	totalWords = newVocabulary(`total totals subtotal sum sums summary net gross payable prepaid balance
 		-summe summen netto nettobetrag brutto bruttobetrag gesamt gesamtbetrag endbetrag rechnungsbetrag zahlbetrag
 		totale totali totales totaux totaal 小計 小计 合計 合计 合計金額`)
-	grandTotals = newVocabulary(`gross total grandtotal totaldue amountdue balancedue payable payableamount amountpayable totalamount
-		totalgross grosstotal grossamount totalinclvat totalincltax totalttc totale totaal
+	grandTotals = newVocabulary(`gross total grandtotal totaldue amountdue balancedue payable payableamount amountpayable
+		totalamount totalgross grosstotal grossamount totalinclvat totalincltax totalttc totale totaal
 		brutto bruttobetrag gesamt gesamtbetrag gesamtsumme endbetrag rechnungsbetrag zahlbetrag 合計 合计 合計金額`)
-	descriptions = newVocabulary(`description desc details name item title product service article text designation désignation
-		-bezeichnung -beschreibung leistung artikel descripción descrizione omschrijving 品名 品目 摘要 描述 الوصف תיאור`)
+	descriptions = newVocabulary(`description desc details name item title product service article text designation
+		désignation -bezeichnung -beschreibung leistung artikel descripción descrizione omschrijving
+		品名 品目 摘要 描述 الوصف תיאור`)
 )
 
 func newName(key string) *name {

@@ -88,5 +88,6 @@ func (l *layout) pair(b box, at stops, f *field) []band {
 	if f.kind == amount || at.ledger && f.kind == figure && line <= at.amount-at.value {
 		cell.right, align = at.amount, atRight
 	}
-	return beside(l.lines(box{b.left, at.value - labelGap}, labelStyle, atStart, f.label), l.lines(cell, valueStyle, align, f.text))
+	label := l.lines(box{b.left, at.value - labelGap}, labelStyle, atStart, f.label)
+	return beside(label, l.lines(cell, valueStyle, align, f.text))
 }

@@ -62,7 +62,7 @@ var (
 
 // The default limits.
 const (
-	DefaultMaxSize  = 10 << 20
+	DefaultMaxSize  = 10 << 20 // 10 MiB
 	DefaultMaxPages = 5000
 )
 
@@ -111,8 +111,8 @@ type Options struct {
 	// [U+1F4E6], instead of failing with [ErrCharacter].
 	CodePoints bool
 
-	MaxSize  int // bytes of data, and of schema
-	MaxPages int
+	MaxSize  int // bytes of data, and of schema; 0 means DefaultMaxSize
+	MaxPages int // 0 means DefaultMaxPages
 }
 
 // Words are those on a page that do not come from the document.

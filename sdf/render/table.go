@@ -100,5 +100,7 @@ func (l *layout) details(fields []*field) string {
 }
 
 func hasRTL(fields []*field) bool {
-	return slices.ContainsFunc(fields, func(f *field) bool { return text.HasRTL(f.label) || text.HasRTL(f.text) || hasRTL(f.fields) })
+	return slices.ContainsFunc(fields, func(f *field) bool {
+		return text.HasRTL(f.label) || text.HasRTL(f.text) || hasRTL(f.fields)
+	})
 }

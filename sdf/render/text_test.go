@@ -182,6 +182,9 @@ func TestDirections(t *testing.T) {
 		{"he", `["שלום", "עולם"]`, olam + " ," + shalom},
 		{"he", `"DN50 שלום"`, shalom + " DN50"},
 		{"he", `"+49 30 1234"`, "+49 30 1234"},
+		{"", `"1\u200f0\u200f0\u200f.\u200f0\u200f0"`, "100.00"},
+		{"", `"\u2067\u20661\u2069\u2060\u20662\u2069\u2069"`, "12"},
+		{"", `"15\u200f/3\u200f/2026"`, "2026/3/15"}, // as dates are written in Arabic
 		{"he", `{"amount": "-5.00", "currency": "שלום"}`, shalom + " -5.00"},
 	} {
 		data := []byte(`{"a": ` + c.value + `}`)

@@ -50,6 +50,7 @@ func (l *layout) totals(b box, label string, values []*field) {
 	}
 	inside := box{b.left + cellPadding, b.right - cellPadding}
 	split := inside.right - min(widest, 0.7*inside.width())
+	left, right := box{inside.left, split - labelGap}, box{split, inside.right}
 
 	var bands []band
 	if label != "" {
@@ -60,7 +61,7 @@ func (l *layout) totals(b box, label string, values []*field) {
 		if i == grand {
 			name, value = totalStyle, totalStyle
 		}
-		row := beside(l.lines(box{inside.left, split - labelGap}, name, atStart, f.label), l.lines(box{split, inside.right}, value, atRight, f.text))
+		row := beside(l.lines(left, name, atStart, f.label), l.lines(right, value, atRight, f.text))
 		if i == grand {
 			row = slices.Concat([]band{space(4)}, shaded(b, l.shade, row), []band{space(2)})
 		}

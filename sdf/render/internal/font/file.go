@@ -2,7 +2,7 @@
 // fonts that a PDF embeds. All lengths are in thousandths of an em.
 //
 // The parsing is go-text's. It trusts what it is given, so this package checks
-// a file's directory first, and turns a panic below it into an error.
+// a file's directory and outlines first, and turns a panic below it into an error.
 package font
 
 import (
@@ -21,11 +21,10 @@ import (
 	"github.com/go-text/typesetting/font/opentype/tables"
 )
 
-// MaxSize is the size of the largest font file that is read.
-const MaxSize = 256 << 20
-
-// maxFaces bounds the fonts of a collection.
-const maxFaces = 256
+const (
+	maxSize  = 256 << 20 // bytes in a file
+	maxFaces = 256       // in a collection
+)
 
 // A Face is one font of a file. It is safe for concurrent use.
 type Face struct {
@@ -68,7 +67,8 @@ func damaged(cause any) error { return fmt.Errorf("it is damaged (%v)", cause) }
 // must not change afterwards. Errors call it source. The first face is read
 // whole, and the others when they are first used.
 func Parse(source string, file []byte) ([]*Face, error) {
-	faces, err := describe(source, bytes.NewReader(file), int64(len(file)), func() ([]byte, error) { return file, nil })
+	from := origin{source: source, content: func() ([]byte, error) { return file, nil }}
+	faces, err := describe(from, bytes.NewReader(file), int64(len(file)))
 	if err != nil {
 		return nil, err
 	}
@@ -78,20 +78,26 @@ func Parse(source string, file []byte) ([]*Face, error) {
 	return faces, nil
 }
 
-// describe reads just enough of a file to choose among its faces. content is
-// called when one of them is used.
-func describe(source string, file ot.Resource, size int64, content func() ([]byte, error)) (faces []*Face, err error) {
-	defer guard(source, &err)
+// An origin is where a font file comes from.
+type origin struct {
+	source    string                 // what errors call it
+	content   func() ([]byte, error) // called when one of its faces is used
+	installed bool                   // it is one of the machine's, and so not from a stranger
+}
+
+// describe reads just enough of a file to choose among its faces.
+func describe(from origin, file ot.Resource, size int64) (faces []*Face, err error) {
+	defer guard(from.source, &err)
 	loaders, err := open(file, size)
 	if err != nil {
 		return nil, err
 	}
 	for i, ld := range loaders {
-		f, err := newFace(source, ld)
+		f, err := newFace(from.source, ld)
 		if err != nil {
 			return nil, err
 		}
-		f.load = sync.OnceValues(func() (*gotext.Font, error) { return load(source, content, i) })
+		f.load = sync.OnceValues(func() (*gotext.Font, error) { return from.load(i) })
 		faces = append(faces, f)
 		if f.variable {
 			bold := *f
@@ -119,8 +125,8 @@ func open(file ot.Resource, size int64) ([]*ot.Loader, error) {
 	}
 	number := func(b []byte) int64 { return int64(binary.BigEndian.Uint32(b)) }
 
-	if size > MaxSize {
-		return nil, fmt.Errorf("it is larger than the limit of %d bytes", MaxSize)
+	if size > maxSize {
+		return nil, fmt.Errorf("it is larger than the limit of %d bytes", maxSize)
 	}
 	starts := make([]byte, 4)
 	switch string(read(0, 4)) {
@@ -222,9 +228,9 @@ func plainName(name string) string {
 }
 
 // load parses the whole of one face.
-func load(source string, content func() ([]byte, error), index int) (parsed *gotext.Font, err error) {
-	defer guard(source, &err)
-	file, err := content()
+func (from origin) load(index int) (parsed *gotext.Font, err error) {
+	defer guard(from.source, &err)
+	file, err := from.content()
 	if err != nil {
 		return nil, err
 	}
@@ -233,8 +239,8 @@ func load(source string, content func() ([]byte, error), index int) (parsed *got
 		return nil, err
 	}
 	ld := loaders[index]
-	if !componentsAreFew(ld) {
-		return nil, damaged("a glyph is made of itself, or of too many others")
+	if err := from.checkOutlines(ld); err != nil {
+		return nil, err
 	}
 	if parsed, err = gotext.NewFont(ld); err != nil {
 		return nil, damaged(err)
@@ -242,7 +248,7 @@ func load(source string, content func() ([]byte, error), index int) (parsed *got
 	// go-text does without a table that it cannot read, and the text would come out wrong.
 	face := gotext.NewFace(parsed)
 	if _, ok := face.GlyphDataOutline(0); !ok {
-		return nil, damaged("its outlines cannot be read")
+		return nil, errOutlines
 	}
 	if !hasMetrics(ld) {
 		return nil, damaged("its widths cannot be read")
@@ -256,6 +262,24 @@ func load(source string, content func() ([]byte, error), index int) (parsed *got
 		}
 	}
 	return parsed, nil
+}
+
+// checkOutlines refuses those that go-text would draw wrongly, or never finish.
+// It falls back from one kind to the next, so each that is present is checked.
+func (from origin) checkOutlines(ld *ot.Loader) error {
+	if !componentsAreFew(ld) {
+		return damaged("a glyph is made of itself, or of too many others")
+	}
+	// Running each glyph of a Chinese font takes several times as long as parsing it.
+	if hasAny(ld, "CFF ") && !from.installed {
+		if err := checkCFF(table(ld, "CFF ")); err != nil {
+			return err
+		}
+	}
+	if hasAny(ld, "CFF2") {
+		return checkCFF2(table(ld, "CFF2"))
+	}
+	return nil
 }
 
 func hasMetrics(ld *ot.Loader) bool {
@@ -300,8 +324,8 @@ func (f *Face) Weighted(bold bool, faces []*Face) *Face {
 		return f
 	}
 	for _, other := range faces {
-		related := other.family == f.family && other.aspect.Style == f.aspect.Style && other.aspect.Stretch == f.aspect.Stretch
-		if related && other.Bold == bold && (best == f || distance(other) < distance(best)) {
+		sameShape := other.aspect.Style == f.aspect.Style && other.aspect.Stretch == f.aspect.Stretch
+		if other.family == f.family && sameShape && other.Bold == bold && (best == f || distance(other) < distance(best)) {
 			best = other
 		}
 	}

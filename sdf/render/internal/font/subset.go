@@ -58,10 +58,13 @@ func (f *Face) Subset(glyphs []*Glyph) (file []byte, extent Box, err error) {
 	head := appendShorts(nil, 1, 0, 1, 0, 0, 0, 0x5F0F, 0x3CF5, 3, Em) // versions, checksum, magic, flags
 	head = append(head, make([]byte, 16)...)                           // no dates
 	head = appendShorts(head, extent.Left, extent.Bottom, extent.Right, extent.Top, 0, 8, 2, 1, 0)
-	hhea := appendShorts(nil, 1, 0, Ascent, Descent, 0, widest, extent.Left, 0, extent.Right, 1, 0, 0, 0, 0, 0, 0, 0, count)
+	hhea := appendShorts(nil, 1, 0, Ascent, Descent, 0, widest, extent.Left, 0, extent.Right)
+	hhea = appendShorts(hhea, 1, 0, 0, 0, 0, 0, 0, 0, count) // an upright caret, and a width for each glyph
 	maxp := appendShorts(nil, 1, 0, count, points, contours, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0)
 	post := append(appendShorts(nil, 3, 0), make([]byte, 28)...)
-	file = assemble([]sfntTable{{"glyf", glyf}, {"head", head}, {"hhea", hhea}, {"hmtx", hmtx}, {"loca", loca}, {"maxp", maxp}, {"post", post}})
+	file = assemble([]sfntTable{
+		{"glyf", glyf}, {"head", head}, {"hhea", hhea}, {"hmtx", hmtx}, {"loca", loca}, {"maxp", maxp}, {"post", post},
+	})
 	return file, extent, nil
 }
 

@@ -32,12 +32,12 @@ var BuiltIn = sync.OnceValues(func() ([]*Face, error) {
 // System returns the machine's fonts, those best for a business document first.
 var System = sync.OnceValue(func() []*Face {
 	dirs, _ := fontscan.DefaultFontDirectories(log.New(io.Discard, "", 0)) // none is no fault
-	return Scan(dirs)
+	return scan(dirs)
 })
 
-// Scan returns the usable faces below dirs, in order of preference. It reads
+// scan returns the usable faces below dirs, in order of preference. It reads
 // only their names and character maps.
-func Scan(dirs []string) []*Face {
+func scan(dirs []string) []*Face {
 	var paths []string
 	for _, dir := range dirs {
 		// Walking a file system, unlike a path, follows a link at the root.
@@ -70,7 +70,8 @@ func describeFile(path string) []*Face {
 		return nil
 	}
 	defer file.Close()
-	faces, _ := describe("the font "+path, file, info.Size(), func() ([]byte, error) { return os.ReadFile(path) })
+	content := func() ([]byte, error) { return os.ReadFile(path) }
+	faces, _ := describe(origin{source: "the font " + path, content: content, installed: true}, file, info.Size())
 	return faces
 }
 

@@ -105,8 +105,10 @@ func (f *File) Finish(info Info) ([]byte, error) {
 	if info.RTL {
 		direction = "R2L"
 	}
-	catalog := f.object("<</Type/Catalog/Pages %v/Lang(%s)/Metadata %v/OutputIntents[%v]/ViewerPreferences<</DisplayDocTitle true/Direction/%s>>>>",
-		pages, info.Language, f.stream("/Type/Metadata/Subtype/XML", info.xmp()), f.outputIntent(), direction)
+	metadata := f.stream("/Type/Metadata/Subtype/XML", info.xmp())
+	viewer := "/ViewerPreferences<</DisplayDocTitle true/Direction/" + direction + ">>"
+	catalog := f.object("<</Type/Catalog/Pages %v/Lang(%s)/Metadata %v/OutputIntents[%v]%s>>",
+		pages, info.Language, metadata, f.outputIntent(), viewer)
 	about := f.object("%s", info.dictionary())
 
 	id, start := sha256.Sum256(f.out.Bytes()), f.out.Len()
@@ -114,7 +116,8 @@ func (f *File) Finish(info Info) ([]byte, error) {
 	for _, offset := range f.offsets {
 		fmt.Fprintf(&f.out, "%010d 00000 n \n", offset)
 	}
-	fmt.Fprintf(&f.out, "trailer\n<</Size %d/Root %v/Info %v/ID[<%[4]X><%[4]X>]>>\n", len(f.offsets)+1, catalog, about, id[:16])
+	const trailer = "trailer\n<</Size %d/Root %v/Info %v/ID[<%[4]X><%[4]X>]>>\n"
+	fmt.Fprintf(&f.out, trailer, len(f.offsets)+1, catalog, about, id[:16])
 	fmt.Fprintf(&f.out, "startxref\n%d\n%%%%EOF\n", start)
 	return f.out.Bytes(), nil
 }
@@ -127,7 +130,8 @@ func (f *File) pageTree(resources ref) ref {
 		branch := f.reserve()
 		pages := make([]ref, len(contents))
 		for i, content := range contents {
-			pages[i] = f.object("<</Type/Page/Parent %v/MediaBox[0 0 %g %g]/Resources %v/Contents %v>>", branch, f.width, f.height, resources, content)
+			const page = "<</Type/Page/Parent %v/MediaBox[0 0 %g %g]/Resources %v/Contents %v>>"
+			pages[i] = f.object(page, branch, f.width, f.height, resources, content)
 		}
 		branches = append(branches, f.define(branch, "<</Type/Pages/Parent %v/Count %d/Kids%v>>", root, len(pages), pages))
 	}

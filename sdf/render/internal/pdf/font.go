@@ -55,14 +55,17 @@ func (f *File) embed(s *subset) (ref, error) {
 	for _, g := range s.glyphs {
 		widths = append(widths, g.Advance)
 	}
+	// PDF/A-1 asks for a bit for each glyph that the subset has.
 	present := bytes.Repeat([]byte{0xFF}, (len(widths)+7)/8)
 	present[len(present)-1] <<= -len(widths) & 7
 
-	descriptor := f.object("<</Type/FontDescriptor/FontName/%s/Flags 4/FontBBox%v/ItalicAngle 0/Ascent %d/Descent %d/CapHeight 720/StemV 80/FontFile2 %v/CIDSet %v>>",
-		name, []int{box.Left, box.Bottom, box.Right, box.Top}, font.Ascent, font.Descent,
-		f.deflated(fmt.Sprint("/Length1 ", len(file)), file), f.stream("", present))
+	metrics := fmt.Sprintf("/FontBBox%v/ItalicAngle 0/Ascent %d/Descent %d/CapHeight 720/StemV 80",
+		[]int{box.Left, box.Bottom, box.Right, box.Top}, font.Ascent, font.Descent)
+	descriptor := f.object("<</Type/FontDescriptor/FontName/%s/Flags 4%s/FontFile2 %v/CIDSet %v>>",
+		name, metrics, f.deflated(fmt.Sprint("/Length1 ", len(file)), file), f.stream("", present))
 	const system = "/CIDSystemInfo<</Registry(Adobe)/Ordering(Identity)/Supplement 0>>"
-	glyphs := f.object("<</Type/Font/Subtype/CIDFontType2/BaseFont/%s%s/FontDescriptor %v/CIDToGIDMap/Identity/W[0%v]>>", name, system, descriptor, widths)
+	glyphs := f.object("<</Type/Font/Subtype/CIDFontType2/BaseFont/%s%s/FontDescriptor %v/CIDToGIDMap/Identity/W[0%v]>>",
+		name, system, descriptor, widths)
 	return f.object("<</Type/Font/Subtype/Type0/BaseFont/%s/Encoding/Identity-H/DescendantFonts[%v]/ToUnicode %v>>",
 		name, glyphs, f.deflated("", toUnicode(s.glyphs))), nil
 }
@@ -78,7 +81,8 @@ func toUnicode(glyphs []*font.Glyph) []byte {
 		}
 	}
 	b := []byte("/CIDInit/ProcSet findresource begin\n12 dict begin\nbegincmap\n" +
-		"/CIDSystemInfo<</Registry(Adobe)/Ordering(UCS)/Supplement 0>>def\n/CMapName/Adobe-Identity-UCS def\n/CMapType 2 def\n" +
+		"/CIDSystemInfo<</Registry(Adobe)/Ordering(UCS)/Supplement 0>>def\n" +
+		"/CMapName/Adobe-Identity-UCS def\n/CMapType 2 def\n" +
 		"1 begincodespacerange\n<0000><FFFF>\nendcodespacerange\n")
 	for block := range slices.Chunk(entries, 100) {
 		b = fmt.Appendf(b, "%d beginbfchar\n%sendbfchar\n", len(block), bytes.Join(block, nil))

@@ -13,8 +13,8 @@ import (
 	"golang.org/x/image/draw"
 )
 
-// MaxPixels is the size of the largest picture that is decoded.
-const MaxPixels = 25_000_000
+// maxPixels is the size of the largest picture that is decoded.
+const maxPixels = 25_000_000
 
 // imageBudget is the size past which a picture is stored with some loss, so that
 // a page with a logo still makes a small file.
@@ -66,8 +66,8 @@ func decode(file []byte) (image.Image, error) {
 	}
 	c, err := config(bytes.NewReader(file))
 	if err == nil {
-		if n := int64(c.Width) * int64(c.Height); n <= 0 || n > MaxPixels {
-			return nil, fmt.Errorf("it has %d by %d pixels; it must have from 1 to %d in all", c.Width, c.Height, MaxPixels)
+		if n := int64(c.Width) * int64(c.Height); n <= 0 || n > maxPixels {
+			return nil, fmt.Errorf("it has %d by %d pixels; it must have from 1 to %d in all", c.Width, c.Height, maxPixels)
 		}
 		var decoded image.Image
 		if decoded, err = pixels(bytes.NewReader(file)); err == nil {
@@ -122,7 +122,8 @@ func orientation(file []byte) turn {
 	for ; len(entries) >= 12; entries = entries[12:] {
 		const tag = 0x0112
 		if n := order.Uint16(entries[8:]); order.Uint16(entries) == tag && n <= 8 {
-			return turn{n == 2 || n == 3 || n >= 7, n == 3 || n == 4 || n == 6 || n == 7, n >= 5}
+			// Exif numbers the eight turns from 1, which is upright.
+			return turn{flipX: n == 2 || n == 3 || n >= 7, flipY: n == 3 || n == 4 || n == 6 || n == 7, transpose: n >= 5}
 		}
 	}
 	return turn{}

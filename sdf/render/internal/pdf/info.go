@@ -55,7 +55,8 @@ func (i Info) xmp() []byte {
 	}
 	core := "<dc:language><rdf:Bag><rdf:li>" + i.Language + "</rdf:li></rdf:Bag></dc:language>"
 	if i.Title != "" {
-		core += `<dc:title><rdf:Alt><rdf:li xml:lang="x-default">` + html.EscapeString(i.Title) + "</rdf:li></rdf:Alt></dc:title>"
+		title := html.EscapeString(i.Title)
+		core += `<dc:title><rdf:Alt><rdf:li xml:lang="x-default">` + title + "</rdf:li></rdf:Alt></dc:title>"
 	}
 	if i.Author != "" {
 		core += "<dc:creator><rdf:Seq><rdf:li>" + html.EscapeString(i.Author) + "</rdf:li></rdf:Seq></dc:creator>"
@@ -67,7 +68,8 @@ func (i Info) xmp() []byte {
 	describe("dc", "http://purl.org/dc/elements/1.1/", core)
 	describe("pdf", "http://ns.adobe.com/pdf/1.3/", "<pdf:Producer>"+producer+"</pdf:Producer>")
 	if !i.Created.IsZero() {
-		describe("xmp", "http://ns.adobe.com/xap/1.0/", "<xmp:CreateDate>"+i.Created.Format("2006-01-02T15:04:05+00:00")+"</xmp:CreateDate>")
+		created := i.Created.Format("2006-01-02T15:04:05+00:00")
+		describe("xmp", "http://ns.adobe.com/xap/1.0/", "<xmp:CreateDate>"+created+"</xmp:CreateDate>")
 	}
 	b.WriteString("</rdf:RDF></x:xmpmeta>\n<?xpacket end=\"w\"?>")
 	return []byte(b.String())

@@ -9,7 +9,8 @@ import (
 // outputIntent says that the file's colours are sRGB, as PDF/A requires it to.
 func (f *File) outputIntent() ref {
 	profile := f.stream("/N 3/Filter/FlateDecode", deflatedProfile())
-	return f.object("<</Type/OutputIntent/S/GTS_PDFA1/OutputConditionIdentifier(sRGB)/Info(sRGB IEC61966-2.1)/DestOutputProfile %v>>", profile)
+	const condition = "/OutputConditionIdentifier(sRGB)/Info(sRGB IEC61966-2.1)"
+	return f.object("<</Type/OutputIntent/S/GTS_PDFA1%s/DestOutputProfile %v>>", condition, profile)
 }
 
 var deflatedProfile = sync.OnceValue(func() []byte { return deflate(sRGBProfile()) })
@@ -50,7 +51,8 @@ func sRGBProfile() []byte {
 		{"rTRC", curve}, {"gTRC", curve}, {"bTRC", curve},
 	}
 	profile := make([]byte, 128+4+12*len(tags))
-	copy(profile[8:], "\x02\x10\x00\x00mntrRGB XYZ \x07\xD0\x00\x01\x00\x01\x00\x00\x00\x00\x00\x00acsp") // version 2.1, of 2000-01-01
+	const version, date = "\x02\x10\x00\x00", "\x07\xD0\x00\x01\x00\x01\x00\x00\x00\x00\x00\x00" // 2.1; 2000-01-01
+	copy(profile[8:], version+"mntrRGB XYZ "+date+"acsp")
 	copy(profile[68:], white[8:])
 	be.PutUint32(profile[128:], uint32(len(tags)))
 	for i, tag := range tags {

@@ -39,7 +39,7 @@ func steers(r rune) bool {
 	case overrideLTR, overrideRTL:
 		return false
 	}
-	return unicode.In(r, unicode.Bidi_Control, unicode.Variation_Selector)
+	return setsDirection(r) || unicode.Is(unicode.Variation_Selector, r)
 }
 
 var lineBreaks = strings.NewReplacer(
@@ -71,8 +71,32 @@ func (s *Setter) Clean(text string, codePoints bool) (string, error) {
 			return "", missing(r)
 		}
 	}
-	return b.String(), nil
+	return keepDigitsInOrder(b.String()), nil
 }
+
+// keepDigitsInOrder drops the marks of direction that stand inside a number. With
+// one between each two digits, 100.00 would be shown as 00.001, as by an override.
+func keepDigitsInOrder(text string) string {
+	if !strings.ContainsFunc(text, setsDirection) {
+		return text
+	}
+	inNumber := func(r rune) bool { return unicode.IsDigit(r) || strings.ContainsRune(".,\u066B\u066C", r) }
+	var b strings.Builder
+	before, gap := ' ', 0 // the latest visible character, and the offset after it
+	for i, r := range text {
+		if invisible(r) {
+			continue
+		}
+		if !inNumber(before) || !inNumber(r) {
+			b.WriteString(text[gap:i])
+		}
+		b.WriteRune(r)
+		before, gap = r, i+utf8.RuneLen(r)
+	}
+	return b.String() + text[gap:]
+}
+
+func setsDirection(r rune) bool { return unicode.Is(unicode.Bidi_Control, r) }
 
 // compose joins letters and accents, for fonts that have only the joined form.
 // It spares the scripts that NFC would alter: it takes some letters of India
@@ -140,7 +164,8 @@ func fontFor(r rune) string {
 		return "Noto Sans CJK (Debian's fonts-noto-cjk) or, for the rarest, HanaMinB (fonts-hanazono)"
 	case ideographic(r) || unicode.Is(unicode.Hangul, r):
 		return "Noto Sans CJK (Debian's fonts-noto-cjk)"
-	case unicode.In(r, unicode.Latin, unicode.Greek, unicode.Cyrillic, unicode.Inherited), r <= 0x20CF && unicode.Is(unicode.Common, r):
+	case unicode.In(r, unicode.Latin, unicode.Greek, unicode.Cyrillic, unicode.Inherited),
+		r <= 0x20CF && unicode.Is(unicode.Common, r): // punctuation and currency signs
 		return "Noto Sans" + core
 	case unicode.Is(unicode.Common, r):
 		return "Symbola (Debian's fonts-symbola) or Noto Emoji"

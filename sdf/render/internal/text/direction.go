@@ -98,7 +98,8 @@ func (s *Setter) resolveStretch(text []rune, chars []char, direction bidi.Direct
 	// go-text joins neighbouring runs of one direction and tells only the level
 	// of the first, which would carry "pcs" along with the number in
 	// "Valve שסתום 12 pcs". It does keep every level.
-	if levels := reflect.ValueOf(runs).FieldByName("levels"); levels.Kind() == reflect.Slice && levels.Len() == len(chars) {
+	levels := reflect.ValueOf(runs).FieldByName("levels")
+	if levels.Kind() == reflect.Slice && levels.Len() == len(chars) {
 		for i := range chars {
 			chars[i].level = int8(levels.Index(i).Int())
 		}

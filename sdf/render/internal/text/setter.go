@@ -252,7 +252,8 @@ func (s *Setter) shape(key wordKey, runes []rune) *word {
 	w.glyphs = make([]*font.Glyph, 0, len(s.clusters))
 	for _, c := range s.clusters {
 		w.width += c.Advance
-		g := font.Glyph{Face: key.face, Drawing: c.Drawing, Advance: c.Advance, Text: spelling(runes[c.Start:c.End], key.script)}
+		g := font.Glyph{Face: key.face, Drawing: c.Drawing, Advance: c.Advance}
+		g.Text = spelling(runes[c.Start:c.End], key.script)
 		if !key.rtl {
 			w.glyphs = append(w.glyphs, s.intern(g))
 			continue

@@ -2,7 +2,6 @@ package text
 
 import (
 	"iter"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -38,9 +37,9 @@ func (l Line) Glyphs() iter.Seq2[*font.Glyph, bool] {
 	}
 }
 
-// Wrap appends the lines of text, of which there is at least one. None is wider
+// Wrap returns the lines of text, of which there is at least one. None is wider
 // than width, unless it holds a single cluster.
-func (s *Setter) Wrap(lines []Line, text string, bold bool, width int) []Line {
+func (s *Setter) Wrap(text string, bold bool, width int) (lines []Line) {
 	for line := range strings.SplitSeq(text, "\n") {
 		p := s.paragraph(line, bold)
 		if p.Line <= width {
@@ -162,8 +161,8 @@ func seam(a, b rune) bool {
 // inseparable reports whether a and b are of one syllable, in Thai and Lao, or
 // are a hyphen and what it joins.
 func inseparable(a, b rune) bool {
-	return leadingVowel(a) && !leadingVowel(b) || a == '-' && b != '-' ||
-		slices.Contains([]rune("ะาำๅๆະາຳ"), b) && !slices.Contains([]rune("ะาำๅๆະາຳ"), a)
+	trailing := func(r rune) bool { return strings.ContainsRune("ะาำๅๆະາຳ", r) } // these never start a syllable
+	return leadingVowel(a) && !leadingVowel(b) || trailing(b) && !trailing(a) || a == '-' && b != '-'
 }
 
 // leadingVowel reports whether r is written before the consonant that it
