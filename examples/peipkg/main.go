@@ -42,7 +42,8 @@ func run(ctx context.Context, env *cli.Env, args []string) error {
 		return err
 	})
 	flags.BoolVar(&repo.AllowUnsigned, "allow-unsigned", false, "accept a package that has no signature, with a warning")
-	flags.StringVar(&repo.StateFile, "state", "", "remember the repository in `FILE`, to follow key changes and refuse rollbacks")
+	flags.StringVar(&repo.StateFile, "state", "",
+		"remember the repository in `FILE`, to follow key changes and refuse rollbacks")
 	flags.StringVar(&repo.Base, "base", "", "the directory REPO is a copy of the repository at this `URL`")
 	flags.BoolVar(&repo.AllowHTTP, "allow-http", false, "accept http URLs")
 	flags.Uint64Var(&repo.MinIndexVersion, "min-index-version", 0, "refuse an index whose version is lower than `N`")

@@ -46,7 +46,8 @@ type Verification struct {
 
 // A bare signature over 32 bytes could be passed off as an envelope's, and the
 // other way round.
-const ambiguousLength = "a bare signature cannot cover a document of 32 bytes, because an envelope signs a digest of that length"
+const ambiguousLength = "a bare signature cannot cover a document of 32 bytes, " +
+	"because an envelope signs a digest of that length"
 
 // SignDetached returns the content of the .sig file for a document. [FormBare]
 // refuses a document of exactly 32 bytes, which could be taken for a digest.
@@ -109,5 +110,5 @@ func verifyBare(document, text []byte, trusted []ed25519.PublicKey) (*Verificati
 			return &Verification{FormBare, Fingerprint(key)}, nil
 		}
 	}
-	return nil, report.Errorf(ErrSignature, "the signature does not match: the content was changed, or was not signed with a trusted key")
+	return nil, mismatch("a trusted key")
 }

@@ -98,5 +98,6 @@ func (d *Digest) UnmarshalText(text []byte) error {
 }
 
 func misspelled(text []byte, want, why string) error {
-	return packspec.Problems{{Code: ErrValue, Expected: want, Actual: report.Clip(string(text)), Message: "must be " + want + ", " + why}}
+	msg := "must be " + want + ", " + why
+	return packspec.Problems{{Code: ErrValue, Expected: want, Actual: report.Clip(string(text)), Message: msg}}
 }

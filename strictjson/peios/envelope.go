@@ -100,9 +100,14 @@ func (e *Envelope) Verify(digest Digest, trusted ...ed25519.PublicKey) error {
 		return report.Errorf(ErrUntrusted, "the signature names the key %v, which is not trusted", e.KeyFingerprint)
 	}
 	if !keyfile.VerifyEd25519(trusted[i], digest[:], e.Signature[:]) {
-		return report.Errorf(ErrSignature, "the signature does not match: the content was changed, or was not signed with the key %v", e.KeyFingerprint)
+		return mismatch("the key " + e.KeyFingerprint.String())
 	}
 	return nil
+}
+
+func mismatch(key string) error {
+	const msg = "the signature does not match: the content was changed, or was not signed with %s"
+	return report.Errorf(ErrSignature, msg, key)
 }
 
 // MarshalJSON validates the envelope and writes it as the Peios tools do.

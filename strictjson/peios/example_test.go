@@ -85,7 +85,7 @@ func ExampleOptions_NewZstdReader() {
 		log.Fatal(err)
 	}
 
-	r, err := peios.Options{MaxOutput: 1000}.NewZstdReader(&compressed)
+	r, err := peios.Options{MaxUnpackedSize: 1000}.NewZstdReader(&compressed)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -57,18 +57,24 @@ const (
 
 // The limits that apply unless [Options] sets others.
 const (
-	DefaultMaxSize         = 64 << 20  // that of the largest Peios document
-	DefaultMaxWindow       = 128 << 20 // as in the zstd command
-	DefaultMaxOutput int64 = 4 << 30   // that of the largest package
+	DefaultMaxSize               = 64 << 20  // 64 MiB, that of the largest Peios document
+	DefaultMaxWindow             = 128 << 20 // 128 MiB, as in the zstd command
+	DefaultMaxUnpackedSize int64 = 4 << 30   // 4 GiB, that of the largest package
 )
+
+// DefaultMaxOutput is another name for [DefaultMaxUnpackedSize].
+const DefaultMaxOutput = DefaultMaxUnpackedSize
 
 // Options are the package's settings. The zero value is what its functions use.
 type Options struct {
 	MaxSize  int // bytes in a JSON document; 0 means DefaultMaxSize
 	MaxArray int // elements in one JSON array; 0 means MaxSize
 
-	MaxWindow int   // bytes of history that a Zstandard frame may ask for; 0 means DefaultMaxWindow
-	MaxOutput int64 // decompressed bytes; 0 means DefaultMaxOutput
+	MaxWindow       int   // bytes of history that a Zstandard frame may ask for; 0 means DefaultMaxWindow
+	MaxUnpackedSize int64 // decompressed bytes; 0 means DefaultMaxUnpackedSize
+
+	// MaxOutput is another name for MaxUnpackedSize. If both are set, the lower holds.
+	MaxOutput int64
 
 	// AllowHTTP lets a repository use http: URLs as well as https: ones.
 	AllowHTTP bool

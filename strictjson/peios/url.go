@@ -60,7 +60,8 @@ func (o Options) parseURL(text string, allowFile bool) (*url.URL, error) {
 		return nil, errors.New("names a local file, which a repository on a server may not do")
 	case u.Scheme == "file":
 		// Windows reads a path that starts with two separators as a server's.
-		if u.Host != "" || !strings.HasPrefix(u.Path, "/") || strings.HasPrefix(u.Path, "//") || strings.HasPrefix(u.Path, `/\`) {
+		onServer := u.Host != "" || strings.HasPrefix(u.Path, "//") || strings.HasPrefix(u.Path, `/\`)
+		if onServer || !strings.HasPrefix(u.Path, "/") {
 			return nil, errors.New("is not a local file's, as in file:///srv/repo")
 		}
 	case u.Scheme == "http" && !o.AllowHTTP:

@@ -17,7 +17,7 @@ import (
 // NewZstdReader returns a reader of the Zstandard stream (RFC 8478) in r, which
 // is one or more frames and nothing else. It holds about one window in memory.
 //
-// Read fails with [ErrLimit] past the limits on the window and the output, and
+// Read fails with [ErrLimit] past the limits on the window and the size, and
 // with [ErrCompression] if the stream is damaged, cut short or empty. An error
 // from r is returned as it is. The reader is not safe for concurrent use, and
 // closing it does not close r.
@@ -26,20 +26,29 @@ func NewZstdReader(r io.Reader) (io.ReadCloser, error) { return Options{}.NewZst
 // NewZstdReader is like the function [NewZstdReader], under the limits of o.
 func (o Options) NewZstdReader(r io.Reader) (io.ReadCloser, error) {
 	z := &zstdReader{source: stream.NewSource(r), window: cmp.Or(o.MaxWindow, DefaultMaxWindow)}
-	limit := cmp.Or(o.MaxOutput, DefaultMaxOutput)
+	limit := o.maxUnpackedSize()
 	if z.window < zstd.MinWindowSize || limit < 0 {
-		return nil, fmt.Errorf("peios: MaxWindow must be at least %d, and MaxOutput not negative", zstd.MinWindowSize)
+		return nil, fmt.Errorf("peios: MaxWindow must be at least %d, and MaxUnpackedSize not negative", zstd.MinWindowSize)
 	}
 	z.input = bufio.NewReader(z.source)
 	var err error
 	// With a concurrency of one, the decoder starts no goroutine and reads no
 	// further ahead than it is asked to.
-	z.decoder, err = zstd.NewReader(z.input, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(z.window)))
+	z.decoder, err = zstd.NewReader(z.input,
+		zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(uint64(z.window)))
 	if err != nil {
 		return nil, fmt.Errorf("peios: %w", err)
 	}
-	z.output = stream.Limit(z.decoder, limit, report.Errorf(ErrLimit, "the stream decompresses to more than %d bytes", limit))
+	tooLong := report.Errorf(ErrLimit, "the stream decompresses to more than %d bytes", limit)
+	z.output = stream.Limit(z.decoder, limit, tooLong)
 	return z, nil
+}
+
+func (o Options) maxUnpackedSize() int64 {
+	if o.MaxUnpackedSize != 0 && o.MaxOutput != 0 {
+		return min(o.MaxUnpackedSize, o.MaxOutput)
+	}
+	return cmp.Or(o.MaxUnpackedSize, o.MaxOutput, DefaultMaxUnpackedSize)
 }
 
 type zstdReader struct {
@@ -79,7 +88,8 @@ func (z *zstdReader) explain(err error) error {
 	case errors.Is(err, io.EOF) || report.Of(err) != nil:
 		return err
 	case errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return report.Errorf(ErrLimit, "a Zstandard frame needs a window of more than %d bytes, or than it declares", z.window)
+		const msg = "a Zstandard frame needs a window of more than %d bytes, or than it declares"
+		return report.Errorf(ErrLimit, msg, z.window)
 	case errors.Is(err, zstd.ErrMagicMismatch) && z.decoded:
 		return report.Errorf(ErrCompression, "other data follows the last Zstandard frame")
 	case errors.Is(err, zstd.ErrMagicMismatch):

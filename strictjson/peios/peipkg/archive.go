@@ -42,8 +42,9 @@ type tap struct {
 	held    []byte
 }
 
-func newArchive(r io.Reader) *archive {
-	t := &tap{r: r, limit: peios.DefaultMaxOutput, signed: sha256.New()}
+// newArchive reads a tar stream of at most limit bytes.
+func newArchive(r io.Reader, limit int64) *archive {
+	t := &tap{r: r, limit: limit, signed: sha256.New()}
 	return &archive{tar.NewReader(t), t}
 }
 
@@ -73,13 +74,16 @@ func (t *tap) Read(p []byte) (int, error) {
 }
 
 func (t *tap) tooLarge(entry string) error {
-	return fault(peios.ErrLimit, entry, "the package decompresses to more than %d bytes, the limit for its size_installed", t.limit)
+	const msg = "the package decompresses to more than %d bytes, the limit for its size_installed"
+	return fault(peios.ErrLimit, entry, msg, t.limit)
 }
 
 // expect lowers the limit on the stream to what a size_installed allows (§3.5).
 func (a *archive) expect(sizeInstalled uint64) {
 	const overhead = 320 << 20
-	a.tap.limit = min(a.tap.limit, int64(min(sizeInstalled, uint64(a.tap.limit)))+overhead)
+	if room := a.tap.limit - overhead; room > 0 && sizeInstalled < uint64(room) {
+		a.tap.limit = int64(sizeInstalled) + overhead
+	}
 }
 
 // next returns the header of the next entry, or nil once the stream has
@@ -134,7 +138,8 @@ func (a *archive) explain(err error) error {
 	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		return fault(ErrContainer, "", "the tar archive is cut short, after %d bytes", a.tap.offset)
 	}
-	return fault(ErrContainer, "", "the block that ends at byte %d of the decompressed stream is not a tar header", a.tap.offset)
+	const msg = "the block that ends at byte %d of the decompressed stream is not a tar header"
+	return fault(ErrContainer, "", msg, a.tap.offset)
 }
 
 // finish reads to the end of the stream, where only zeros may be left. Anything
@@ -159,7 +164,8 @@ func checkBlocks(h *tar.Header, blocks []byte) error {
 	const sizeAt, typeAt, magicAt = 124, 156, 257
 	isUstar := func(block []byte) bool {
 		// The trailer marks the "star" format, which divides the header differently.
-		return bytes.HasPrefix(block[magicAt:], []byte("ustar\x0000")) && !bytes.HasSuffix(block[:blockSize], []byte("tar\x00"))
+		isStar := bytes.HasSuffix(block[:blockSize], []byte("tar\x00"))
+		return bytes.HasPrefix(block[magicAt:], []byte("ustar\x0000")) && !isStar
 	}
 	last := len(blocks) - blockSize
 	if h.Typeflag == tar.TypeXGlobalHeader {
@@ -172,7 +178,8 @@ func checkBlocks(h *tar.Header, blocks []byte) error {
 		return nil
 	}
 	size, err := strconv.ParseUint(strings.Trim(string(blocks[sizeAt:sizeAt+12]), " \x00"), 8, 31)
-	if err != nil || blocks[typeAt] != tar.TypeXHeader || uint64(last) != blockSize+(size+blockSize-1)/blockSize*blockSize {
+	afterFirst := blockSize + (size+blockSize-1)/blockSize*blockSize // the first header with its padded content
+	if err != nil || blocks[typeAt] != tar.TypeXHeader || uint64(last) != afterFirst {
 		return fault(ErrLayout, h.Name, "an entry may have one PAX header, and no other extension")
 	}
 	for _, key := range slices.Sorted(maps.Keys(h.PAXRecords)) {

@@ -99,7 +99,7 @@ func TestCorpusPackages(t *testing.T) {
 
 // list returns what the archive reader sees in a good package.
 func list(pkg []byte) (signed peios.Digest, entries []corpusEntry) {
-	a := newArchive(must(peios.NewZstdReader(bytes.NewReader(pkg))))
+	a := newArchive(must(peios.NewZstdReader(bytes.NewReader(pkg))), peios.DefaultMaxUnpackedSize)
 	for {
 		h, digest, err := a.next()
 		if must(h, err) == nil {

@@ -52,7 +52,8 @@ func (d *descriptor) check(f *findings) {
 	signing, keys := root.Key("repo").Key("signing"), d.Repo.Signing.Keys
 	f.exactly(d.Repo.Signing.Algorithm, "ed25519", signing.Key("algorithm"))
 	ascending(f, keys, signing.Key("keys"), "fingerprint", func(k listedKey) string { return k.Fingerprint.String() })
-	f.require(slices.ContainsFunc(keys, func(k listedKey) bool { return k.Status == statusActive }), signing.Key("keys"), "must have an active key")
+	hasActive := slices.ContainsFunc(keys, func(k listedKey) bool { return k.Status == statusActive })
+	f.require(hasActive, signing.Key("keys"), "must have an active key")
 	for i, k := range keys {
 		switch at := signing.Key("keys").Index(i); k.Status {
 		case statusActive, statusRevoked:

@@ -35,7 +35,8 @@ func (l *fileList) checkTotal(m *manifest) error {
 		}
 	}
 	if total != m.SizeInstalled {
-		return fault(ErrIntegrity, manifestName, "size_installed is %d, but the sizes in files.json add up to %d", m.SizeInstalled, total)
+		const msg = "size_installed is %d, but the sizes in files.json add up to %d"
+		return fault(ErrIntegrity, manifestName, msg, m.SizeInstalled, total)
 	}
 	return nil
 }

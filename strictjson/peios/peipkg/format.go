@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto"
 	"errors"
-	"fmt"
 	"io"
 
 	"golang.org/x/crypto/ed25519"
@@ -52,12 +51,14 @@ func detectKind(x *packspec.Inspection) (string, packspec.Match, error) {
 func inspect(ctx context.Context, x *packspec.Inspection) error {
 	in, out := x.Inspector, x.Report
 	out.Sources = map[string][]byte{}
-	pr := packageReader{opts: Options{maxSize: in.MaxUnpackedSize, maxEntries: in.MaxEntries}, sources: out.Sources}
-	pr.opts.AllowUnsigned, pr.opts.anySigner = in.Key == nil, in.Key == nil
+	pr := packageReader{
+		opts:      Options{AllowUnsigned: in.Key == nil, MaxUnpackedSize: in.MaxUnpackedSize},
+		anySigner: in.Key == nil, maxEntries: in.MaxEntries, sources: out.Sources,
+	}
 	// A key of another kind is one that did not sign.
 	if key, _ := in.Key.(ed25519.PublicKey); in.Key != nil && !keyfile.IsOther(in.Key) {
 		if err := keyfile.Peios.Check(in.Key); err != nil {
-			return fmt.Errorf("peipkg: %w", err)
+			return plainError(err)
 		}
 		pr.opts.Keys = []ed25519.PublicKey{key}
 	}

@@ -1,8 +1,6 @@
 package peipkg
 
-import (
-	"github.com/packspec/packspec/strictjson/peios"
-)
+import "github.com/packspec/packspec/strictjson/peios"
 
 const (
 	maxIndexSize = 64 << 20
@@ -47,9 +45,9 @@ func (x *index) check(f *findings) {
 		e.checkAt(f, at)
 		f.exactly(e.Hash.Algorithm, string(peios.SHA256), at.Key("hash").Key("algorithm"))
 		if i > 0 {
-			before := x.Packages[i-1].Name
-			f.require(before <= e.Name, at.Key("name"), "the list must be sorted by name, but %.80q follows %.80q", e.Name, before)
-			f.require(before != e.Name || x.Kind != kindActive, at.Key("name"), "%.80q is active twice", e.Name)
+			before, at := x.Packages[i-1].Name, at.Key("name")
+			f.require(before <= e.Name, at, "the list must be sorted by name, but %.80q follows %.80q", e.Name, before)
+			f.require(before != e.Name || x.Kind != kindActive, at, "%.80q is active twice", e.Name)
 		}
 	}
 }
@@ -66,7 +64,8 @@ func checkArchived(active, archive *index) error {
 	}
 	for _, e := range active.Packages {
 		if !archived[build{e.identity, e.Hash.Value}] {
-			return fault(ErrIntegrity, "", "the archive index lacks the active package %.200s with the SHA-256 %v", e.identity, e.Hash.Value)
+			const msg = "the archive index lacks the active package %.200s with the SHA-256 %v"
+			return fault(ErrIntegrity, "", msg, e.identity, e.Hash.Value)
 		}
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 	"unicode"
 
@@ -63,11 +64,17 @@ type override struct {
 
 var (
 	// §2.1 names libstdc++ as an example, so "+" is no separator and may come last.
-	namePattern         = regexp.MustCompile(`^[a-z0-9]([-.]?[a-z0-9+])+$`)
-	versionPattern      = regexp.MustCompile(`^((0|[1-9][0-9]*):)?[A-Za-z0-9][A-Za-z0-9.+~-]*-[1-9][0-9]*$`)
-	architecturePattern = regexp.MustCompile(`^[a-z][a-z0-9_]{0,15}$`)
-	timestampPattern    = regexp.MustCompile(`^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z$`)
+	isName         = matcher(`^[a-z0-9]([-.]?[a-z0-9+])+$`)
+	isVersion      = matcher(`^((0|[1-9][0-9]*):)?[A-Za-z0-9][A-Za-z0-9.+~-]*-[1-9][0-9]*$`)
+	isArchitecture = matcher(`^[a-z][a-z0-9_]{0,15}$`)
+	isTimestamp    = matcher(`^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z$`)
 )
+
+// matcher compiles expr when it is first used, since most programs that list [Format] never meet a package.
+func matcher(expr string) func(string) bool {
+	compiled := sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expr) })
+	return func(text string) bool { return compiled().MatchString(text) }
+}
 
 func (m *manifest) check(f *findings) {
 	m.checkAt(f, root)
@@ -81,7 +88,7 @@ func (m *manifest) check(f *findings) {
 func (s *summary) checkAt(f *findings, at packspec.Path) {
 	checkName(f, s.Name, at.Key("name"))
 	checkVersion(f, s.Version, at.Key("version"))
-	f.require(architecturePattern.MatchString(s.Architecture), at.Key("architecture"),
+	f.require(isArchitecture(s.Architecture), at.Key("architecture"),
 		"must be an architecture such as x86_64 or noarch, not %.80q", s.Architecture)
 
 	checkRelations(f, s.Dependencies, at.Key("dependencies"), maxRelations)
@@ -97,7 +104,8 @@ func (s *summary) checkAt(f *findings, at packspec.Path) {
 		unused = slices.DeleteFunc(unused, func(e string) bool { return e == effect })
 	}
 
-	f.require(!strings.ContainsFunc(s.Description, unicode.IsControl), at.Key("description"), "must hold no control character")
+	hasControl := strings.ContainsFunc(s.Description, unicode.IsControl)
+	f.require(!hasControl, at.Key("description"), "must hold no control character")
 	if strings.ContainsFunc(s.Description, func(r rune) bool { return r > unicode.MaxASCII }) {
 		f.Warnf(ErrProducer, at.Key("description"), "should be printable ASCII")
 	}
@@ -109,12 +117,12 @@ func (s *summary) checkAt(f *findings, at packspec.Path) {
 }
 
 func checkName(f *findings, name string, at packspec.Path) {
-	f.require(len(name) <= 64 && namePattern.MatchString(name), at,
+	f.require(len(name) <= 64 && isName(name), at,
 		`must be 2 to 64 of a-z, 0-9 and "+", with single "-" or "." between them, not %.80q`, name)
 }
 
 func checkVersion(f *findings, version string, at packspec.Path) {
-	f.require(versionPattern.MatchString(version), at, "must be [epoch:]upstream-revision, as in 1.2-1, not %.80q", version)
+	f.require(isVersion(version), at, "must be [epoch:]upstream-revision, as in 1.2-1, not %.80q", version)
 }
 
 // A timestamp is an RFC 3339 time that ends in Z.
@@ -122,7 +130,7 @@ type timestamp time.Time
 
 func (t *timestamp) UnmarshalText(text []byte) error {
 	parsed, err := time.Parse(time.RFC3339, string(text))
-	if err != nil || !timestampPattern.Match(text) {
+	if err != nil || !isTimestamp(string(text)) {
 		return fmt.Errorf("must be a time in UTC such as 2026-06-01T12:00:00Z, not %.80q", text)
 	}
 	*t = timestamp(parsed)

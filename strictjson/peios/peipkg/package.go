@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/ed25519"
-	"fmt"
 	"io"
 	"strings"
 
@@ -32,10 +31,9 @@ type Options struct {
 	// One whose signature is wrong, or by another key, still fails.
 	AllowUnsigned bool
 
-	// These are an Inspector's.
-	anySigner  bool
-	maxSize    int64
-	maxEntries int
+	// MaxUnpackedSize, if set, limits the bytes in the package's files. The whole
+	// tar stream may have that many or [peios.DefaultMaxUnpackedSize], whichever is more.
+	MaxUnpackedSize int64
 }
 
 // A Package describes a package that has passed every check.
@@ -54,10 +52,15 @@ type Package struct {
 // A packageReader takes the entries of a package in the order of §3.2: the
 // manifest, the list of files, other metadata, the payload and the signature.
 type packageReader struct {
-	opts         Options
+	opts Options
+
+	// These serve an Inspector.
+	anySigner  bool              // the signature is read, but not verified
+	maxEntries int               // if set, a lower limit than the format's
+	sources    map[string][]byte // if not nil, it gets the documents at fault
+
 	pkg          Package
 	manifest     manifest
-	sources      map[string][]byte // if not nil, it gets the documents at fault
 	archive      *archive
 	payload      *payload
 	lastMetadata string
@@ -67,20 +70,24 @@ type packageReader struct {
 // Verify checks a .peipkg file. It reads r once, as a stream, and unpacks
 // nothing. Without Keys or AllowUnsigned, the error matches [packspec.ErrNoKey].
 func Verify(ctx context.Context, r io.Reader, opts Options) (*Package, error) {
-	if len(opts.Keys) == 0 && !opts.AllowUnsigned {
-		return nil, fmt.Errorf("peipkg: %w", packspec.ErrNoKey)
+	switch {
+	case len(opts.Keys) == 0 && !opts.AllowUnsigned:
+		return nil, plainError(packspec.ErrNoKey)
+	case opts.MaxUnpackedSize < 0:
+		return nil, plainError(errNegativeLimit)
 	}
 	return (&packageReader{opts: opts}).verify(ctx, r, nil)
 }
 
 // verify reads a package. If it comes from a repository, listed is what the index says.
 func (pr *packageReader) verify(ctx context.Context, r io.Reader, listed *summary) (*Package, error) {
-	content, err := peios.NewZstdReader(cancellable(ctx, r))
+	limit := max(pr.opts.MaxUnpackedSize, peios.DefaultMaxUnpackedSize)
+	content, err := peios.Options{MaxUnpackedSize: limit}.NewZstdReader(cancellable(ctx, r))
 	if err != nil {
 		return nil, err
 	}
 	defer content.Close()
-	pr.archive = newArchive(cancellable(ctx, content))
+	pr.archive = newArchive(cancellable(ctx, content), limit)
 	if listed != nil {
 		pr.archive.expect(listed.SizeInstalled)
 	}
@@ -95,8 +102,8 @@ func (pr *packageReader) verify(ctx context.Context, r io.Reader, listed *summar
 		return nil, err
 	}
 	if listed != nil && (m.identity != listed.identity || m.SizeInstalled != listed.SizeInstalled) {
-		return nil, fault(ErrIntegrity, manifestName, "the package is %.200s with size_installed %d, but the index says %.200s with %d",
-			m.identity, m.SizeInstalled, listed.identity, listed.SizeInstalled)
+		const msg = "the package is %.200s with size_installed %d, but the index says %.200s with %d"
+		return nil, fault(ErrIntegrity, manifestName, msg, m.identity, m.SizeInstalled, listed.identity, listed.SizeInstalled)
 	}
 	if pkg.Trust == packspec.Unsigned {
 		if !pr.opts.AllowUnsigned {
@@ -119,22 +126,24 @@ func cancellable(ctx context.Context, r io.Reader) io.Reader {
 }
 
 func (pr *packageReader) readMetadata() error {
-	data, err := pr.readDocument(manifestName, peios.Options{MaxSize: maxManifestSize, MaxArray: maxOverrides}, &pr.manifest)
+	limits := peios.Options{MaxSize: maxManifestSize, MaxArray: maxOverrides}
+	data, err := pr.readDocument(manifestName, limits, &pr.manifest)
 	if err != nil {
 		return err
 	}
 	if !bytes.HasSuffix(data, []byte("}\n")) {
 		pr.warn(warning(ErrProducer, manifestName, "the manifest should end with one line feed"))
 	}
-	if size, limit := pr.manifest.SizeInstalled, pr.opts.maxSize; limit > 0 && size > uint64(limit) {
+	if size, limit := pr.manifest.SizeInstalled, pr.opts.MaxUnpackedSize; limit > 0 && size > uint64(limit) {
 		return fault(peios.ErrLimit, manifestName, "the package installs %d bytes; the limit is %d", size, limit)
 	}
 	pr.archive.expect(pr.manifest.SizeInstalled)
 	var files fileList
-	if _, err := pr.readDocument(fileListName, peios.Options{MaxSize: maxFileListSize, MaxArray: maxEntries}, &files); err != nil {
+	limits = peios.Options{MaxSize: maxFileListSize, MaxArray: maxEntries}
+	if _, err := pr.readDocument(fileListName, limits, &files); err != nil {
 		return err
 	}
-	pr.payload = newPayload(&files, min(cmp.Or(pr.opts.maxEntries, maxEntries), maxEntries))
+	pr.payload = newPayload(&files, min(cmp.Or(pr.maxEntries, maxEntries), maxEntries))
 	return files.checkTotal(&pr.manifest)
 }
 
@@ -195,7 +204,8 @@ func (pr *packageReader) readEntry(h *tar.Header) error {
 	path := h.Name
 	switch {
 	case h.Typeflag != tar.TypeReg && h.Typeflag != tar.TypeDir && h.Typeflag != tar.TypeSymlink:
-		return fault(ErrLayout, h.Name, "the entry has the type %q; only files, directories and symbolic links are allowed", h.Typeflag)
+		const msg = "the entry has the type %q; only files, directories and symbolic links are allowed"
+		return fault(ErrLayout, h.Name, msg, h.Typeflag)
 	case h.Typeflag != tar.TypeReg && h.Size != 0:
 		// Tar readers disagree on whether content follows such a header.
 		return fault(ErrLayout, h.Name, "a directory or link must have the size 0")
@@ -229,7 +239,7 @@ func (pr *packageReader) readSignature(h *tar.Header, signed peios.Digest) error
 		pr.quote(signatureName, data)
 		return report.InEntry(signatureName, err)
 	}
-	if pr.pkg.Signer = envelope.KeyFingerprint; pr.opts.anySigner {
+	if pr.pkg.Signer = envelope.KeyFingerprint; pr.anySigner {
 		return nil
 	}
 	if err := envelope.Verify(signed, pr.opts.Keys...); err != nil {
@@ -248,7 +258,8 @@ func (pr *packageReader) quote(entry string, data []byte) {
 // noteHeader warns of the first header that would keep a build from being reproducible.
 func (pr *packageReader) noteHeader(h *tar.Header) {
 	built := pr.manifest.Build.Timestamp
-	if pr.warnedHeader || h.Uid == 0 && h.Gid == 0 && h.Uname == "root" && h.Gname == "root" && h.ModTime.Unix() == built.time().Unix() {
+	ownedByRoot := h.Uid == 0 && h.Gid == 0 && h.Uname == "root" && h.Gname == "root"
+	if pr.warnedHeader || ownedByRoot && h.ModTime.Unix() == built.time().Unix() {
 		return
 	}
 	pr.warnedHeader = true

@@ -338,3 +338,35 @@ func TestInspectorLimits(t *testing.T) {
 		t.Errorf("without a key: %v", err)
 	}
 }
+
+func TestMaxUnpackedSize(t *testing.T) {
+	data, place := demo().pack(), newSite().publish(t)
+	for limit, want := range map[int64]error{6: nil, math.MaxInt64: nil, 5: peios.ErrLimit, -1: errNegativeLimit} {
+		_, err := Verify(t.Context(), bytes.NewReader(data), Options{Keys: trustA.Keys, MaxUnpackedSize: limit})
+		opts := anchored()
+		opts.MaxUnpackedSize = limit
+		if _, repoErr := VerifyRepository(t.Context(), place, opts); !errors.Is(err, want) || !errors.Is(repoErr, want) {
+			t.Errorf("limit %d: got %v and %v, want %v", limit, err, repoErr, want)
+		}
+	}
+}
+
+// A file of 5 GiB is refused by its header, unless the limit is raised. Then it is found to be cut short.
+func TestMaxUnpackedSizeRaisesTheDefault(t *testing.T) {
+	const size = int64(5 << 30)
+	d := newDraft(file("a", ""))
+	d.manifest["size_installed"], d.files["entries"].([]object)[0]["size"] = size, size
+	whole, signed := d.tar()
+	var header bytes.Buffer
+	big := file("a", "").with(func(h *tar.Header) { h.Size = size })
+	if err := tar.NewWriter(&header).WriteHeader(&big.Header); err != nil {
+		t.Fatal(err)
+	}
+	data := stored(slices.Concat(whole[:signed-blockSize], header.Bytes()))
+	for limit, want := range map[int64]error{0: peios.ErrLimit, 2 * size: ErrContainer} {
+		_, err := Verify(t.Context(), bytes.NewReader(data), Options{Keys: trustA.Keys, MaxUnpackedSize: limit})
+		if !errors.Is(err, want) {
+			t.Errorf("limit %d: got %v, want %v", limit, err, want)
+		}
+	}
+}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -61,8 +60,8 @@ func checkPath(p string) error {
 	return nil
 }
 
-// sharedPlaces are where a link may lead outside its own package (§3.4).
-var sharedPlaces = regexp.MustCompile(`^(usr/(bin|share|include|lib/[a-z0-9_]+(-[a-z0-9_]+){2})|etc|var|opt|boot)(/|$)`)
+// isShared reports whether a link may lead to a path outside its own package (§3.4).
+var isShared = matcher(`^(usr/(bin|share|include|lib/[a-z0-9_]+(-[a-z0-9_]+){2})|etc|var|opt|boot)(/|$)`)
 
 // resolveLink returns the path that a link leads to. If known is false, the
 // link is allowed only if the package has an entry there.
@@ -75,5 +74,6 @@ func resolveLink(link, target string) (resolved string, known bool, err error) {
 	if strings.HasPrefix(resolved+"/", "../") {
 		return "", false, errors.New("leads out of the root")
 	}
-	return resolved, sharedPlaces.MatchString(resolved) || dir != "." && strings.HasPrefix(resolved+"/", dir+"/"), nil
+	staysInDir := dir != "." && strings.HasPrefix(resolved+"/", dir+"/")
+	return resolved, staysInDir || isShared(resolved), nil
 }

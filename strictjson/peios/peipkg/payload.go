@@ -82,7 +82,8 @@ func (p *payload) addLink(h *tar.Header) error {
 }
 
 func (p *payload) addFile(h *tar.Header, content io.Reader) error {
-	i, found := slices.BinarySearchFunc(p.files, h.Name, func(f listedFile, name string) int { return strings.Compare(f.Path, name) })
+	byPath := func(f listedFile, name string) int { return strings.Compare(f.Path, name) }
+	i, found := slices.BinarySearchFunc(p.files, h.Name, byPath)
 	if !found {
 		return fault(ErrIntegrity, h.Name, "files.json does not list this file")
 	}
@@ -114,7 +115,8 @@ func (p *payload) finish(m *manifest) error {
 	}
 	for _, o := range m.Overrides {
 		if t := p.types[pathDigest(o.Path)]; t != tar.TypeReg && t != tar.TypeDir {
-			return fault(ErrIntegrity, manifestName, "sd_overrides names %.200q, which is not a file or directory of the package", o.Path)
+			const msg = "sd_overrides names %.200q, which is not a file or directory of the package"
+			return fault(ErrIntegrity, manifestName, msg, o.Path)
 		}
 	}
 	return nil

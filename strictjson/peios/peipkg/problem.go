@@ -1,6 +1,7 @@
 package peipkg
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/packspec/packspec"
@@ -16,11 +17,11 @@ var (
 	ErrPath      = packspec.Code{Name: "peipkg-path"}      // a path or a link's target
 	ErrSchema    = packspec.Code{Name: "peipkg-schema"}    // a field of a document
 	ErrIntegrity = packspec.Code{Name: "peipkg-integrity"} // content that differs from its description
-	ErrUnsigned  = packspec.Code{Name: "peipkg-unsigned"}
-	ErrMissing   = packspec.Code{Name: "peipkg-missing"}  // a file that a repository must have
-	ErrRollback  = packspec.Code{Name: "peipkg-rollback"} // an index older than one already seen
-	ErrStale     = packspec.Code{Name: "peipkg-stale"}    // only a warning
-	ErrProducer  = packspec.Code{Name: "peipkg-producer"} // only a warning: a rule that binds the packer
+	ErrUnsigned  = packspec.Code{Name: "peipkg-unsigned"}  // no signature; a warning under AllowUnsigned
+	ErrMissing   = packspec.Code{Name: "peipkg-missing"}   // a file that a repository must have
+	ErrRollback  = packspec.Code{Name: "peipkg-rollback"}  // an index older than one already seen
+	ErrStale     = packspec.Code{Name: "peipkg-stale"}     // only a warning
+	ErrProducer  = packspec.Code{Name: "peipkg-producer"}  // only a warning: a rule that binds the packer
 )
 
 // fault returns one problem as an error. The entry may be empty.
@@ -29,7 +30,18 @@ func fault(code packspec.Code, entry, format string, args ...any) error {
 }
 
 func warning(code packspec.Code, entry, format string, args ...any) packspec.Problem {
-	return packspec.Problem{Severity: packspec.SeverityWarning, Code: code, Entry: entry, Message: fmt.Sprintf(format, args...)}
+	msg := fmt.Sprintf(format, args...)
+	return packspec.Problem{Severity: packspec.SeverityWarning, Code: code, Entry: entry, Message: msg}
+}
+
+var errNegativeLimit = errors.New("MaxUnpackedSize is negative")
+
+// plainError names this package in an error that is no fault of a file.
+func plainError(err error) error {
+	if err == nil || report.Of(err) != nil {
+		return err
+	}
+	return fmt.Errorf("peipkg: %w", err)
 }
 
 // root is the path of a whole document.
@@ -60,7 +72,8 @@ func (f *findings) exactly(got, want string, at packspec.Path) {
 func ascending[Item any](f *findings, items []Item, at packspec.Path, member string, key func(Item) string) {
 	for i := 1; i < len(items); i++ {
 		if before, this := key(items[i-1]), key(items[i]); before >= this {
-			f.require(false, at.Index(i).Key(member), "the list must be sorted by %s without repeats, but %.80q follows %.80q", member, this, before)
+			const msg = "the list must be sorted by %s without repeats, but %.80q follows %.80q"
+			f.Errorf(ErrSchema, at.Index(i).Key(member), msg, member, this, before)
 		}
 	}
 }
@@ -85,7 +98,8 @@ func decode(entry string, data []byte, opts peios.Options, doc document) (warnin
 	// Another version may have other fields, so it explains any other fault.
 	switch version := doc.schemaVersion(); {
 	case version > 1 || version == 0 && err == nil:
-		f.Errorf(peios.ErrVersion, root.Key("schema_version"), "the document has version %d, and only version 1 is known", version)
+		const msg = "the document has version %d, and only version 1 is known"
+		f.Errorf(peios.ErrVersion, root.Key("schema_version"), msg, version)
 	case err != nil:
 		return nil, report.InEntry(entry, err)
 	default:

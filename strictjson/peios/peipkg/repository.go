@@ -5,7 +5,6 @@ import (
 	"crypto/ed25519"
 	"crypto/sha256"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -24,7 +23,8 @@ type RepositoryOptions struct {
 
 	// StateFile, if set, remembers the keys and the versions of the indexes. Later
 	// calls then need no anchor, follow changes of key, and refuse an older index
-	// or a revoked key. It is written only if all is well.
+	// or a revoked key. It is written only if all is well. Calls that share it
+	// take turns, by locking a file beside it.
 	StateFile string
 
 	// MinIndexVersion refuses an index with a lower version.
@@ -33,8 +33,9 @@ type RepositoryOptions struct {
 	// Base says that the directory is a copy of the repository at this URL.
 	Base string
 
-	AllowHTTP     bool // accept http URLs
-	AllowUnsigned bool // as in [Options]
+	AllowHTTP       bool  // accept http URLs
+	AllowUnsigned   bool  // as in [Options]
+	MaxUnpackedSize int64 // as in [Options], for each package
 
 	// Now is when expiry and staleness are judged. Zero is the present.
 	Now time.Time
@@ -66,6 +67,14 @@ type repository struct {
 // repository at place, which is a directory or an https URL. It goes on after a
 // package fails. Without an anchor or a state, the error matches [packspec.ErrNoKey].
 func VerifyRepository(ctx context.Context, place string, opts RepositoryOptions) (*Repository, error) {
+	repo, err := verifyRepository(ctx, place, opts)
+	return repo, plainError(err)
+}
+
+func verifyRepository(ctx context.Context, place string, opts RepositoryOptions) (*Repository, error) {
+	if opts.MaxUnpackedSize < 0 {
+		return nil, errNegativeLimit
+	}
 	if opts.Now.IsZero() {
 		opts.Now = time.Now()
 	}
@@ -74,12 +83,17 @@ func VerifyRepository(ctx context.Context, place string, opts RepositoryOptions)
 		return nil, err
 	}
 	defer src.close()
-	before, err := readState(opts.StateFile)
+	if len(opts.Anchors) == 0 && !hasState(opts.StateFile) {
+		return nil, packspec.ErrNoKey
+	}
+	unlock, err := lockState(ctx, opts.StateFile)
 	if err != nil {
 		return nil, err
 	}
-	if before == nil && len(opts.Anchors) == 0 {
-		return nil, fmt.Errorf("peipkg: %w", packspec.ErrNoKey)
+	defer unlock()
+	before, err := readState(opts.StateFile)
+	if err != nil {
+		return nil, err
 	}
 
 	r := &repository{RepositoryOptions: opts, source: src}
@@ -108,11 +122,12 @@ func VerifyRepository(ctx context.Context, place string, opts RepositoryOptions)
 func (r *repository) readDescriptor(ctx context.Context, before *state) (*peios.Verification, error) {
 	data, err := r.source.read(ctx, descriptorName, maxDescriptorSize)
 	if errors.Is(err, ErrMissing) {
-		return nil, errors.New("peipkg: no repository here: there is no " + descriptorName)
+		return nil, errors.New("no repository here: there is no " + descriptorName)
 	} else if err != nil {
 		return nil, err
 	}
-	if _, err := decode(descriptorName, data, peios.Options{MaxSize: maxDescriptorSize, MaxArray: maxEntries}, &r.descriptor); err != nil {
+	limits := peios.Options{MaxSize: maxDescriptorSize, MaxArray: maxEntries}
+	if _, err := decode(descriptorName, data, limits, &r.descriptor); err != nil {
 		return nil, err
 	}
 
@@ -123,7 +138,8 @@ func (r *repository) readDescriptor(ctx context.Context, before *state) (*peios.
 		switch isAnchor, usable := before.trusts(k.Fingerprint, r.Anchors, r.Now), k.usable(r.Now); {
 		case usable && before.revoked(k.Fingerprint):
 			// A descriptor has no version, so this is how an old one gives itself away.
-			return nil, fault(ErrRollback, descriptorName, "the key %v is in use, but an earlier descriptor revoked it", k.Fingerprint)
+			const msg = "the key %v is in use, but an earlier descriptor revoked it"
+			return nil, fault(ErrRollback, descriptorName, msg, k.Fingerprint)
 		case isAnchor && usable:
 			anchors = append(anchors, k)
 		case usable:
@@ -232,7 +248,7 @@ func (r *repository) verifyPackages(ctx context.Context, entries []indexEntry) (
 			return 0, ctx.Err()
 		}
 		if r.Checked != nil {
-			r.Checked(e.URL, pkg, err)
+			r.Checked(e.URL, pkg, plainError(err))
 		}
 		for _, p := range report.Of(err) {
 			p.Entry = strings.TrimSuffix(e.URL+":"+p.Entry, ":")
@@ -260,7 +276,7 @@ func (r *repository) verifyListed(ctx context.Context, url string, e *indexEntry
 	stated := int64(min(e.SizeCompressed, math.MaxInt64/2))
 	limit := stated + min(stated/100, 16<<20)
 	limited, hash := &io.LimitedReader{R: cancellable(ctx, body), N: limit + 1}, sha256.New()
-	pr := packageReader{opts: Options{Keys: r.keys, AllowUnsigned: r.AllowUnsigned}}
+	pr := packageReader{opts: Options{Keys: r.keys, AllowUnsigned: r.AllowUnsigned, MaxUnpackedSize: r.MaxUnpackedSize}}
 	pkg, err := pr.verify(ctx, io.TeeReader(limited, hash), &e.summary)
 	if err != nil && report.Of(err) == nil {
 		return nil, err
@@ -269,15 +285,16 @@ func (r *repository) verifyListed(ctx context.Context, url string, e *indexEntry
 	if _, err := io.Copy(hash, limited); err != nil {
 		return nil, err
 	}
+	const otherSize = "the file has %d bytes, but the index says %d"
 	switch size, sum := limit+1-limited.N, peios.Digest(hash.Sum(nil)); {
 	case size > limit:
 		return nil, fault(peios.ErrLimit, "", "the file is larger than the %d bytes that the index says", e.SizeCompressed)
 	case size < stated:
-		return nil, fault(ErrIntegrity, "", "the file has %d bytes, but the index says %d", size, e.SizeCompressed)
+		return nil, fault(ErrIntegrity, "", otherSize, size, e.SizeCompressed)
 	case sum != e.Hash.Value:
 		return nil, fault(ErrIntegrity, "", "the file's SHA-256 is %v, but the index says %v", sum, e.Hash.Value)
 	case err == nil && size > stated:
-		pkg.Warnings = append(pkg.Warnings, warning(ErrProducer, "", "the file has %d bytes, but the index says %d", size, stated))
+		pkg.Warnings = append(pkg.Warnings, warning(ErrProducer, "", otherSize, size, stated))
 	}
 	return pkg, err
 }

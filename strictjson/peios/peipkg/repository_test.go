@@ -206,6 +206,8 @@ func TestRepositoryAtURL(t *testing.T) {
 		_, err := VerifyRepository(t.Context(), server.URL+path, opts)
 		if err == nil || report.Of(err) != nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", path, err)
+		} else if rest, ok := strings.CutPrefix(err.Error(), "peipkg: "); !ok || strings.HasPrefix(rest, "pei") {
+			t.Errorf("%s: %q does not name this package once", path, err)
 		}
 	}
 }
@@ -250,4 +252,36 @@ func TestState(t *testing.T) {
 	if left := must(os.ReadDir(filepath.Dir(name))); len(left) != 1 {
 		t.Errorf("files left beside the state: %v", left)
 	}
+}
+
+// A slow call that started from an older state must not write over a newer one.
+func TestStateIsNotLostToAnOverlappingCall(t *testing.T) {
+	opts, s := anchored(), newSite()
+	opts.StateFile = filepath.Join(t.TempDir(), "state.json")
+	older := s.publish(t)
+	s.index["index_version"] = 4
+	newer := s.publish(t)
+
+	slow, done := opts, make(chan error, 1)
+	slow.Checked = func(string, *Package, error) {
+		go func() {
+			_, err := VerifyRepository(t.Context(), newer, opts)
+			done <- err
+		}()
+		time.Sleep(200 * time.Millisecond) // lets it overtake, if nothing holds it back
+	}
+	_, err := VerifyRepository(t.Context(), older, slow)
+	if err := errors.Join(err, <-done); err != nil {
+		t.Fatal(err)
+	}
+	expect(t, " error peipkg-rollback", opts, older)
+}
+
+// Tracing libraries and mocks put a type of their own in http.DefaultTransport.
+func TestReplacedDefaultTransport(t *testing.T) {
+	defer func(usual http.RoundTripper) { http.DefaultTransport = usual }(http.DefaultTransport)
+	server := httptest.NewTLSServer(http.FileServer(http.Dir(newSite().publish(t))))
+	defer server.Close()
+	http.DefaultTransport = struct{ http.RoundTripper }{server.Client().Transport}
+	expect(t, "", anchored(), server.URL)
 }

@@ -30,7 +30,7 @@ func newSource(place string, opts RepositoryOptions) (*source, error) {
 	src := &source{urls: peios.Options{AllowHTTP: opts.AllowHTTP}, base: place}
 	switch isURL := strings.Contains(place, "://"); {
 	case isURL && opts.Base != "":
-		return nil, errors.New("peipkg: a base URL is for a repository in a directory")
+		return nil, errors.New("a base URL is for a repository in a directory")
 	case opts.Base != "":
 		src.base, src.mirror = opts.Base, place
 	case !isURL:
@@ -42,12 +42,15 @@ func newSource(place string, opts RepositoryOptions) (*source, error) {
 	}
 	src.base = strings.TrimSuffix(src.base, "/")
 	if _, err := src.resolve(descriptorName); err != nil {
-		return nil, err
+		return nil, errors.New(strings.TrimPrefix(err.Error(), "peios: "))
 	}
-	transport := http.DefaultTransport.(*http.Transport).Clone()
-	transport.ResponseHeaderTimeout = 30 * time.Second
-	transport.DisableCompression = true // hashes and limits are of the bytes as stored
-	src.client = &http.Client{Transport: transport, CheckRedirect: src.checkRedirect, Timeout: 30 * time.Minute}
+	src.client = &http.Client{CheckRedirect: src.checkRedirect, Timeout: 30 * time.Minute}
+	// A program may have put a transport of its own there, which is then used as it is.
+	if usual, ok := http.DefaultTransport.(*http.Transport); ok {
+		transport := usual.Clone()
+		transport.ResponseHeaderTimeout = 30 * time.Second
+		src.client.Transport = transport
+	}
 	return src, nil
 }
 
@@ -108,7 +111,7 @@ func (s *source) openMirrored(u *url.URL) (io.ReadCloser, error) {
 	}
 	name, below := strings.CutPrefix(u.Path, base.Path+"/")
 	if u.Scheme != base.Scheme || u.Host != base.Host || !below || !filepath.IsLocal(name) {
-		return nil, fmt.Errorf("peipkg: %s is outside the copy in %s", u, s.mirror)
+		return nil, fmt.Errorf("%s is outside the copy in %s", u, s.mirror)
 	}
 	return openRegular(filepath.Join(s.mirror, name))
 }
@@ -128,6 +131,7 @@ func (s *source) download(ctx context.Context, resolved string) (io.ReadCloser, 
 	if err != nil {
 		return nil, err
 	}
+	request.Header.Set("Accept-Encoding", "identity") // hashes and limits are of the bytes as stored
 	response, err := s.client.Do(request)
 	if err != nil {
 		return nil, err
@@ -139,5 +143,5 @@ func (s *source) download(ctx context.Context, resolved string) (io.ReadCloser, 
 	if response.StatusCode == http.StatusNotFound || response.StatusCode == http.StatusGone {
 		return nil, fault(ErrMissing, "", "the server has no such file")
 	}
-	return nil, fmt.Errorf("peipkg: %s: the server answered with status %d", resolved, response.StatusCode)
+	return nil, fmt.Errorf("%s: the server answered with status %d", resolved, response.StatusCode)
 }

@@ -1,6 +1,7 @@
 package peipkg
 
 import (
+	"context"
 	"errors"
 	"io"
 	"io/fs"
@@ -9,6 +10,7 @@ import (
 	"time"
 
 	"github.com/packspec/packspec/internal/atomicfile"
+	"github.com/packspec/packspec/internal/filelock"
 	"github.com/packspec/packspec/strictjson/peios"
 )
 
@@ -30,6 +32,26 @@ type state struct {
 
 func (s *state) check(f *findings) {
 	f.require(len(s.Keys) > 0, root.Key("keys"), "must not be empty")
+}
+
+func hasState(name string) bool {
+	_, err := os.Stat(name)
+	return name != "" && !errors.Is(err, fs.ErrNotExist)
+}
+
+// lockState waits for other calls with the same state file. A slow one would
+// otherwise write an older version, or a revoked key, over what a quick one learnt.
+func lockState(ctx context.Context, name string) (unlock func(), err error) {
+	if name == "" {
+		return func() {}, nil
+	}
+	lock, err := filelock.Wait(ctx, name+".lock", filelock.Exclusive)
+	if errors.Is(err, errors.ErrUnsupported) { // as under WebAssembly
+		return func() {}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return lock.Remove, nil
 }
 
 // readState returns nil if there is no state yet.
@@ -88,13 +110,14 @@ func (r *repository) advance(before *state, active, archive *index) (*state, err
 		return nil, fault(ErrRollback, "", "an index has version %d, below the minimum of %d", lowest, r.MinIndexVersion)
 	}
 	if r.Now.Sub(active.GeneratedAt.time()) > maxIndexAge {
-		r.warnings = append(r.warnings, warning(ErrStale, "", "the active index dates from %v, more than 90 days ago", active.GeneratedAt))
+		r.warnStale("the active index dates from %v, more than 90 days ago", active.GeneratedAt)
 	}
 	if before == nil {
 		return after, nil
 	}
 	if before.Repo != after.Repo {
-		return nil, fault(ErrIntegrity, "", "the repository is %.80q, but the state file is for %.80q", after.Repo, before.Repo)
+		const msg = "the repository is %.80q, but the state file is for %.80q"
+		return nil, fault(ErrIntegrity, "", msg, after.Repo, before.Repo)
 	}
 	if err := before.Active.allows(active); err != nil {
 		return nil, err
@@ -103,13 +126,18 @@ func (r *repository) advance(before *state, active, archive *index) (*state, err
 		return nil, err
 	}
 	// The same index again is no refresh: a mirror may be withholding newer ones.
-	if before.Active.IndexVersion == active.IndexVersion && before.Active.GeneratedAt.time().Equal(active.GeneratedAt.time()) {
+	sameTime := before.Active.GeneratedAt.time().Equal(active.GeneratedAt.time())
+	if sameTime && before.Active.IndexVersion == active.IndexVersion {
 		if after.RefreshedAt = before.RefreshedAt; r.Now.Sub(after.RefreshedAt.time()) > maxRefreshAge {
-			r.warnings = append(r.warnings, warning(ErrStale, "", "there has been no new index since %v, more than 30 days ago", after.RefreshedAt))
+			r.warnStale("there has been no new index since %v, more than 30 days ago", after.RefreshedAt)
 		}
 	}
 	after.keepRevoked(before.Keys)
 	return after, nil
+}
+
+func (r *repository) warnStale(format string, since timestamp) {
+	r.warnings = append(r.warnings, warning(ErrStale, "", format, since))
 }
 
 // keepRevoked remembers earlier revocations, which a later descriptor may drop.
@@ -127,7 +155,8 @@ func (s *state) keepRevoked(earlier []listedKey) {
 
 // revoked reports whether a key is remembered as revoked. The state may be nil.
 func (s *state) revoked(key peios.Digest) bool {
-	return s != nil && slices.ContainsFunc(s.Keys, func(k listedKey) bool { return k.Fingerprint == key && k.Status == statusRevoked })
+	revokes := func(k listedKey) bool { return k.Fingerprint == key && k.Status == statusRevoked }
+	return s != nil && slices.ContainsFunc(s.Keys, revokes)
 }
 
 // allows refuses an index that is earlier than e in either respect.
