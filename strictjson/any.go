@@ -7,6 +7,9 @@ import (
 	"github.com/packspec/packspec/internal/scan"
 )
 
+// This file decodes into interfaces. What goes there is always one of a few types,
+// so it is built without reflect or a plan.
+
 // A member belongs to an open object that goes into an interface.
 type member struct {
 	name   string
@@ -22,7 +25,7 @@ func (d *decoder) iface(p *plan, v reflect.Value, i int) int {
 	if held, ok := heldPointer(v); ok && (d.Data[i] != 'n' || held.Elem().Kind() == reflect.Pointer) {
 		return d.held(held.Elem(), i)
 	}
-	if !p.holdsNull {
+	if !p.holdsNull { // an interface with methods, which nothing decoded would have
 		if d.Data[i] == 'n' {
 			v.SetZero()
 			return d.Skip(i)
@@ -73,7 +76,8 @@ func (d *decoder) anyValue(i int) (value any, end int) {
 	return boxed[json.Number](&d.texts, d.Data[i:end]), end
 }
 
-// Containers are gathered on a stack first, so that each is made at its final size.
+// Containers are gathered on a stack first, so that each is made at its final
+// size. An inner one works above base, and leaves the stack as it found it.
 
 func (d *decoder) anyObject(i int) (any, int) {
 	base := len(d.members)
@@ -99,7 +103,7 @@ func (d *decoder) anyObject(i int) (any, int) {
 			return nil, d.Duplicate(m.offset)
 		}
 	}
-	clear(members)
+	clear(members) // the pool must not keep the values alive
 	d.members = d.members[:base]
 	return object, i
 }

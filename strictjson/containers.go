@@ -14,6 +14,7 @@ import (
 
 // These are the decodeFuncs of slices, arrays and maps.
 
+// slice decodes into the room that v has, and grows it as need be.
 func (d *decoder) slice(p *plan, v reflect.Value, i int) int {
 	if d.Data[i] == '"' && p.elem.kind == reflect.Uint8 {
 		return d.base64(v, i)
@@ -27,7 +28,8 @@ func (d *decoder) slice(p *plan, v reflect.Value, i int) int {
 		return i
 	}
 	// The slice is kept at its full capacity until the end. Of what was in it,
-	// only the part within its length can have been prepared by the caller.
+	// only the part within its length can have been prepared by the caller. The
+	// rest of its capacity may hold old values, and what is added is zero already.
 	given, used := v.Len(), v.Cap()
 	n := 0
 	for ; more; n++ {

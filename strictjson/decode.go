@@ -24,8 +24,8 @@ import (
 type decoder struct {
 	scan.Scanner
 	opts    Options
-	faults  []fault
-	misuse  error // the Go value cannot take JSON
+	faults  []fault // the values that do not suit their types
+	misuse  error   // the Go value cannot take JSON
 	texts   texts
 	members []member // of the open objects that go into interfaces
 	values  []any    // of the open arrays that go into interfaces
@@ -72,7 +72,8 @@ func (d *decoder) value(p *plan, v reflect.Value, i int) int {
 	return p.decode(d, p, v, i)
 }
 
-// null decodes a value that starts with n, and so is null or a fault.
+// null decodes a value that starts with n, and so is null or a fault. Keeping it
+// apart spares each decodeFunc the rules of Options.Null.
 func (d *decoder) null(p *plan, v reflect.Value, i int) int {
 	decidesItself := p.readsItself || p.kind == reflect.Interface
 	if p.holdsNull || decidesItself && d.opts.Null == NullZero {
@@ -83,6 +84,7 @@ func (d *decoder) null(p *plan, v reflect.Value, i int) int {
 
 // plainNull is null for a type that has no say in the matter.
 func (d *decoder) plainNull(p *plan, v reflect.Value, i int) int {
+	// Null would leave a struct without its required members, as {} would.
 	lacksMembers := p.fields != nil && len(p.fields.required) > 0
 	if d.opts.Null != NullZero || lacksMembers {
 		return d.mismatch(p, i)
@@ -137,8 +139,8 @@ func (d *decoder) raw(p *plan, v reflect.Value, i int) int {
 
 func (d *decoder) base64(v reflect.Value, i int) int {
 	text, end := d.Text(i)
-	b, err := base64.StdEncoding.Strict().AppendDecode([]byte{}, text)
-	if err != nil || bytes.ContainsAny(text, "\r\n") { // even Strict passes over line breaks
+	b, err := base64.StdEncoding.Strict().AppendDecode([]byte{}, text) // "" is empty, and not nil
+	if err != nil || bytes.ContainsAny(text, "\r\n") {                 // even Strict passes over line breaks
 		const message = "the string is not padded base64 on one line"
 		d.report(i, packspec.Problem{Code: ErrValue, Expected: "base64", Message: message})
 	} else {
@@ -149,7 +151,7 @@ func (d *decoder) base64(v reflect.Value, i int) int {
 
 // pointer decodes into what v points to, which it makes if v is nil.
 func (d *decoder) pointer(p *plan, v reflect.Value, i int) int {
-	if !v.CanSet() && v.IsNil() {
+	if !v.CanSet() && v.IsNil() { // an embedded pointer to an unexported type
 		return d.unsupported(p, v, i)
 	}
 	if !v.IsNil() {
@@ -158,6 +160,7 @@ func (d *decoder) pointer(p *plan, v reflect.Value, i int) int {
 	v.Set(reflect.New(p.elem.typ))
 	n := len(d.faults)
 	end := p.elem.decode(d, p.elem, v.Elem(), i)
+	// A fault at this very offset, and not in a member, means that nothing was stored.
 	refusedWhole := len(d.faults) > n && d.faults[n].offset == i && len(d.faults[n].Path) == 0
 	if refusedWhole {
 		v.SetZero() // do not pass off a zero as its content
@@ -192,14 +195,16 @@ func (d *decoder) byTextMethod(p *plan, v reflect.Value, i int) int {
 	return end
 }
 
-// inString decodes a field with the "string" option, whose JSON stands inside a string.
+// inString decodes a field with the "string" option, whose JSON stands inside a
+// string. That text is a document of its own, for a second decoder; its faults
+// become one, since their positions would mean nothing in the outer text.
 func (d *decoder) inString(p *plan, v reflect.Value, i int) int {
 	if d.Data[i] != '"' {
 		return d.wrongType("string", i)
 	}
 	text, end := d.Text(i)
 	var cause error
-	if len(bytes.TrimSpace(text)) == len(text) {
+	if len(bytes.TrimSpace(text)) == len(text) { // a document may have space around it, but this may not
 		err := d.opts.Unmarshal(text, v.Addr().Interface())
 		if err == nil {
 			return end

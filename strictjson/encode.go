@@ -50,6 +50,7 @@ func (*encoder) numberText(out []byte, _ *plan, v reflect.Value) ([]byte, error)
 	return appendNumber(out, v.String())
 }
 
+// appendNumber writes a json.Number. Its zero value is 0, as in encoding/json.
 func appendNumber(out []byte, n string) ([]byte, error) {
 	if n == "" {
 		return append(out, '0'), nil
@@ -154,8 +155,10 @@ func (e *encoder) byJSONMethod(out []byte, p *plan, v reflect.Value) ([]byte, er
 // foreign writes JSON that was made elsewhere. It must be strict too, at the
 // depth where it goes.
 func (e *encoder) foreign(out, data []byte) ([]byte, error) {
+	// A MaxDepth of 0 would mean the default, so having no level left is tested below.
 	levels := DefaultMaxDepth - e.depth
-	if problems := report.Of(Options{MaxSize: len(data), MaxDepth: max(levels, 1)}.Validate(data)); problems != nil {
+	limits := Options{MaxSize: len(data), MaxDepth: max(levels, 1)}
+	if problems := report.Of(limits.Validate(data)); problems != nil {
 		f := new(failure)
 		f.Code, f.Path, f.Message = problems[0].Code, problems[0].Path, problems[0].Message
 		return nil, f

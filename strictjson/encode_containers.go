@@ -118,12 +118,14 @@ func (e *encoder) sorted(out []byte, base int, value func([]byte, *entry) ([]byt
 	if !e.enter() {
 		return nil, tooDeep()
 	}
+	// An inner map stacks its entries above these. If that moves the stack, this
+	// slice still holds them.
 	entries := e.entries[base:]
 	slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(a.name, b.name) })
 	out = append(out, '{')
 	for i := range entries {
 		m := &entries[i]
-		if i > 0 && m.name == entries[i-1].name {
+		if i > 0 && m.name == entries[i-1].name { // MarshalText may give two keys one text
 			return nil, fail(ErrDuplicateKey, nil, "two keys of the map are both written "+report.Quote(m.name))
 		}
 		if out, err = checkText(scan.AppendString(out, m.name)); err == nil {

@@ -25,7 +25,7 @@ func (e *encoder) structure(out []byte, p *plan, parent reflect.Value) (_ []byte
 	for i := range fs.list {
 		f := &fs.list[i]
 		var v reflect.Value
-		if len(f.index) == 1 {
+		if len(f.index) == 1 { // not embedded, as most are not
 			v = parent.Field(f.index[0])
 		} else {
 			v = fieldOf(parent, f.index)
@@ -60,7 +60,8 @@ func fieldOf(parent reflect.Value, index []int) reflect.Value {
 	return v
 }
 
-// inString writes a field with the "string" option.
+// inString writes a field with the "string" option. It opens the quotes, writes
+// the value, and then looks at its first byte to see whether that was right.
 func (e *encoder) inString(out []byte, p *plan, v reflect.Value) ([]byte, error) {
 	quote := len(out)
 	out, err := p.encode(e, append(out, '"'), p, v)
@@ -70,7 +71,7 @@ func (e *encoder) inString(out []byte, p *plan, v reflect.Value) ([]byte, error)
 	case out[quote+1] == 'n': // a nil pointer is a plain null
 		return append(out[:quote], "null"...), nil
 	case out[quote+1] == '"': // only a string needs escaping again
-		return scan.AppendQuoted(out[:quote], bytes.Clone(out[quote+1:])), nil
+		return scan.AppendQuoted(out[:quote], bytes.Clone(out[quote+1:])), nil // a copy, as it is written over
 	}
 	return append(out, '"'), nil
 }

@@ -17,7 +17,8 @@ type fault struct {
 	inside bool // the place lies further in, at the end of Path
 }
 
-// full reports whether further faults would go unlisted.
+// full reports whether further faults would go unlisted. One more than the limit
+// is kept, so that the list can end by saying that there are more.
 func (d *decoder) full() bool { return len(d.faults) > packspec.MaxProblems }
 
 // report notes a fault in the value at offset. Decoding goes on.
@@ -88,6 +89,7 @@ func (d *decoder) refused(i int, path packspec.Path, err error) {
 		if n == 0 && !bare {
 			p.Err = err // what the method wrapped around its problems is a cause too
 		}
+		// The method saw only its own value, so its positions are found anew from the paths.
 		p.Path, p.Line, p.Column = slices.Concat(path, p.Path), 0, 0
 		d.faults = append(d.faults, fault{p, i, len(p.Path) > 0})
 	}
@@ -95,6 +97,7 @@ func (d *decoder) refused(i int, path packspec.Path, err error) {
 
 // problems gives the faults their paths and positions, in one pass over the document.
 func (d *decoder) problems() packspec.Problems {
+	// A cursor only goes forward, but a missing member is found after its object was read.
 	slices.SortStableFunc(d.faults, func(a, b fault) int { return cmp.Compare(a.offset, b.offset) })
 	c := scan.Cursor{Data: d.Data}
 	var list report.List
@@ -106,6 +109,6 @@ func (d *decoder) problems() packspec.Problems {
 		list.Add(f.Problem)
 	}
 	problems := list.Problems()
-	Locate(d.Data, problems)
+	Locate(d.Data, problems) // for those that lie inside
 	return problems
 }

@@ -65,14 +65,14 @@ func (pl *planner) gather(all *fields, t reflect.Type, at []int, within []reflec
 		}
 		embedded := sf.Anonymous && base.Kind() == reflect.Struct
 		switch f := newField(sf, base, index); {
-		case !sf.IsExported() && !embedded:
-		case sf.Type == extraType:
+		case !sf.IsExported() && !embedded: // an unexported struct may still lend exported fields
+		case sf.Type == extraType: // whatever its tag; the shallowest is used
 			if all.extra == nil || len(index) < len(all.extra) {
 				all.extra = index
 			}
 		case sf.Tag.Get("json") == "-":
 		case embedded && !f.tagged:
-			if !slices.Contains(within, base) {
+			if !slices.Contains(within, base) { // a struct may embed a pointer to itself
 				pl.gather(all, base, index, within)
 			}
 		default:
@@ -115,7 +115,7 @@ func newField(sf reflect.StructField, base reflect.Type, index []int) field {
 
 // fitsInString reports whether the "string" option applies to t.
 func fitsInString(t reflect.Type) bool {
-	scalar := t.Kind() <= reflect.Float64 || t.Kind() == reflect.String
+	scalar := t.Kind() <= reflect.Float64 || t.Kind() == reflect.String // bool and the numbers come first
 	methods := reflect.PointerTo(t)
 	return scalar && !methods.Implements(jsonMarshaler) && !methods.Implements(textMarshaler)
 }
@@ -149,6 +149,7 @@ func (f *field) omitted(v reflect.Value) bool {
 	return f.omitEmpty && isEmpty(v) || f.omitZero && f.isZero(v)
 }
 
+// isEmpty is the test of omitempty, under which no struct is empty.
 func isEmpty(v reflect.Value) bool {
 	switch v.Kind() {
 	case reflect.String, reflect.Slice, reflect.Map, reflect.Array:

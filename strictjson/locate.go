@@ -59,6 +59,8 @@ func taking(sought []*packspec.Problem, depth int, step packspec.Step) []*packsp
 	return sought[from:to]
 }
 
+// A locator walks the document and the sorted problems together. It enters only
+// the values that some path leads into, and skips the others.
 type locator struct {
 	scan.Scanner
 	cursor scan.Cursor
@@ -70,6 +72,7 @@ func (l *locator) visit(sought []*packspec.Problem, depth, i int) int {
 	if len(sought) == 0 {
 		return l.Skip(i)
 	}
+	// All get this position for now. It stays with those whose next step leads nowhere.
 	line, column := l.cursor.Position(i)
 	for _, p := range sought {
 		p.Line, p.Column = line, column

@@ -29,6 +29,8 @@ func Marshal(v any) ([]byte, error) {
 		}
 		return nil, err
 	}
+	// The caller gets a copy of the right size, and the buffer serves the next
+	// call. One too large to keep is handed over itself.
 	if cap(out) > maxPooled {
 		return out, nil
 	}
@@ -72,7 +74,7 @@ func (e *encoder) root(out []byte, value any) ([]byte, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case running(p.embedder.writer):
+	case running(p.embedder.writer): // see embedder
 		return e.structure(out, p, v)
 	}
 	return p.encode(e, out, p, v)
@@ -86,6 +88,7 @@ type failure struct {
 	tooDeep          bool
 }
 
+// fail starts a failure. The cause may be nil.
 func fail(code packspec.Code, cause error, message string) error {
 	return &failure{Problem: packspec.Problem{Code: code, Message: message, Err: cause}}
 }
@@ -101,6 +104,7 @@ func tooDeep() error {
 func inMember(name string, err error) error { return under(packspec.Step{Key: name}, err) }
 func inElement(i int, err error) error      { return under(packspec.Step{Index: i, IsIndex: true}, err) }
 
+// under adds a step to the path of a failure. Any other error is a wrong call, and has no path.
 func under(step packspec.Step, err error) error {
 	if f, ok := errors.AsType[*failure](err); ok {
 		f.steps = append(f.steps, step)

@@ -95,7 +95,9 @@ func methodOf(t, iface reflect.Type) (reflect.Method, bool) {
 	return t.MethodByName("MarshalText")
 }
 
-// running reports whether the function of that full name is among the nearest callers.
+// running reports whether the function of that full name is among the nearest
+// callers. A method can hand this package nothing but its receiver, so only the
+// stack tells its call from anyone else's. Other types have no name, and pay nothing.
 func running(function string) bool {
 	if function == "" {
 		return false

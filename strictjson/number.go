@@ -83,6 +83,8 @@ func (d *decoder) integer(p *plan, v reflect.Value, i int) int {
 		digits = digits[1:]
 	}
 	if !plain {
+		// The number is digits times 10^exp, and digits ends in no zero. So it is
+		// whole unless exp is negative.
 		var exp int64
 		switch digits, exp = scan.Decimal(digits); {
 		case len(digits) > 0 && exp < 0:
@@ -109,6 +111,7 @@ func (d *decoder) integer(p *plan, v reflect.Value, i int) int {
 
 // magnitude converts decimal digits, and reports whether they fit.
 func magnitude(digits []byte) (n uint64, ok bool) {
+	// Digits of one length compare as text just as they do as numbers.
 	if len(digits) > 20 || len(digits) == 20 && string(digits) > "18446744073709551615" {
 		return 0, false
 	}
@@ -129,7 +132,7 @@ func setInteger(v reflect.Value, n uint64, negative bool) bool {
 	}
 	signed, limit := int64(n), uint64(math.MaxInt64)
 	if negative {
-		signed, limit = -signed, limit+1
+		signed, limit = -signed, limit+1 // right for -2^63 too, which is its own negation
 	}
 	if n > limit || v.OverflowInt(signed) {
 		return false

@@ -10,6 +10,17 @@ import (
 	"github.com/packspec/packspec/internal/scan"
 )
 
+// Where to read. Package scan knows the grammar, and this one the Go types:
+//
+//	plan.go, fields.go, methods.go      what is worked out once for a type
+//	decode.go                           reading: the decoder, null, and the simple kinds
+//	struct.go, containers.go            reading structs, slices, arrays and maps
+//	any.go, number.go                   reading interfaces and numbers
+//	target.go, texts.go                 pointers that the caller prepared; making strings
+//	faults.go, locate.go                from offsets to paths, lines and columns
+//	marshal.go, encode*.go              writing
+//	stream.go                           one value after another
+
 // A plan holds all that is worked out once for a Go type: above all, the two
 // functions that read and write it. The plan of a container points to those of
 // its parts, so a value is handled without asking reflect what it is.
@@ -82,6 +93,8 @@ type planner struct {
 	err  error
 }
 
+// plan returns the plan of t. For a type that contains itself, that is one which
+// is still being filled in, so nothing may be read from a part's plan here.
 func (pl *planner) plan(t reflect.Type) *plan {
 	if p, ok := plans.Load(t); ok {
 		return p.(*plan)
@@ -123,11 +136,11 @@ func byKind(t reflect.Type) (decodeFunc, encodeFunc) {
 		return (*decoder).signed, (*encoder).signed
 	case isUnsigned(k):
 		return (*decoder).unsigned, (*encoder).unsigned
-	case k == reflect.Float32:
+	case k == reflect.Float32: // no short path: by way of a float64 it would be rounded twice
 		return (*decoder).float, (*encoder).float32
 	case k == reflect.Float64:
 		return (*decoder).float64, (*encoder).float64
-	case k == reflect.Pointer && pointee(t) == nil:
+	case k == reflect.Pointer && pointee(t) == nil: // decoding would allocate for ever
 		return (*decoder).unsupported, (*encoder).pointer
 	case k == reflect.Pointer:
 		return (*decoder).pointer, (*encoder).pointer

@@ -25,6 +25,7 @@ type Decoder struct {
 
 	err      error // what ended the stream
 	returned bool  // Decode has returned err
+	misused  bool  // the latest Decode was a wrong call, which reads nothing
 }
 
 // NewDecoder returns a decoder that reads from r. It may read ahead, but never
@@ -38,8 +39,12 @@ func (o Options) NewDecoder(r io.Reader) *Decoder {
 
 // More reports whether [Decoder.Decode] has anything new to return: a value, or
 // an error other than io.EOF. A loop on More therefore misses no error, and ends
-// even if it passes over them.
+// even if it passes over them. For that reason it is also false after a wrong
+// call, such as one without a pointer.
 func (d *Decoder) More() bool {
+	if d.misused {
+		return false
+	}
 	d.skipSpace()
 	return !d.returned && !stream.Ended(d.err)
 }
@@ -52,7 +57,7 @@ func (d *Decoder) More() bool {
 // call returns it again.
 func (d *Decoder) Decode(v any) error {
 	p, target, err := targetOf(v)
-	if err != nil {
+	if d.misused = err != nil; d.misused {
 		return err
 	}
 	if d.skipSpace(); d.err == nil {
@@ -81,6 +86,7 @@ func (d *Decoder) peek() ([]byte, error) {
 	return d.r.Peek(d.r.Buffered())
 }
 
+// skipSpace reads up to the next value. If there is none, d.err says why.
 func (d *Decoder) skipSpace() {
 	for d.err == nil {
 		var piece []byte
@@ -101,7 +107,7 @@ func (d *Decoder) readValue() {
 	for done := false; !done; {
 		piece, err := d.peek()
 		if stream.Ended(err) {
-			break
+			break // that ends a number; any other value is cut short, as decoding will say
 		} else if err != nil {
 			d.err = err
 			return

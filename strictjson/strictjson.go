@@ -60,7 +60,7 @@ var (
 	ErrRange   = packspec.Code{Name: "json-range"}          // a number that does not fit
 	ErrMissing = packspec.Code{Name: "json-missing-member"} // a required member is absent
 	ErrUnknown = packspec.Code{Name: "json-unknown-member"} // only with RejectUnknown
-	ErrValue   = packspec.Code{Name: "json-value"}          // refused by the type's own unmarshaler
+	ErrValue   = packspec.Code{Name: "json-value"}          // refused by the type's own method; a bad map key or base64
 )
 
 // The limits that apply unless [Options] sets others.
@@ -182,7 +182,7 @@ func (o Options) decode(data []byte, p *plan, target reflect.Value) (sound bool,
 		i = d.root(p, target, i)
 	}
 	switch {
-	case d.misuse != nil:
+	case d.misuse != nil: // decoding stopped early, but a Decoder must know whether it can go on
 		return o.Validate(data) == nil, d.misuse
 	case !d.Finish(i):
 		// Decoding can meet a later fault first: it finds a repeated key in an

@@ -19,13 +19,14 @@ func (d *decoder) structure(p *plan, v reflect.Value, start int) int {
 	fs := p.fields
 	// A repeated name is found by its field being seen twice, or else in the set
 	// of unknown names.
-	var few [128]bool
+	var few [128]bool // on the stack
 	seen := few[:]
 	if len(fs.list) > len(few) {
 		seen = make([]bool, len(fs.list))
 	}
 	unknown := d.OpenNames()
 	i, more := d.Open(start)
+	// n counts the members, for the limit. next is the field after the latest, as a guess.
 	for n, next := 1, 0; more; n++ {
 		at, name, value := d.lookUp(fs, next, i)
 		switch {
@@ -101,6 +102,7 @@ func (d *decoder) field(fs *fields, f *field, parent reflect.Value, i int) (end 
 
 // nullMember decodes null for a struct's member, where it can count as absence.
 func (d *decoder) nullMember(f *field, v reflect.Value, i int) int {
+	// Under NullZero a required member would otherwise be satisfied by null.
 	absent := d.opts.Null == NullAbsent || d.opts.Null == NullZero && f.required
 	if !absent || f.plan.holdsNull {
 		return d.null(f.plan, v, i)
@@ -115,6 +117,7 @@ func (d *decoder) nullMember(f *field, v reflect.Value, i int) int {
 }
 
 // embedded returns a field of an embedded struct, making the structs on the way.
+// If it cannot, it sets d.misuse and returns the zero Value.
 func (d *decoder) embedded(v reflect.Value, index []int) reflect.Value {
 	for _, i := range index {
 		if v.Kind() == reflect.Pointer {
@@ -137,7 +140,7 @@ func (d *decoder) unknown(fs *fields, v reflect.Value, name []byte, i, value int
 	if !d.opts.RejectUnknown && fs.extra == nil {
 		return d.Skip(value)
 	}
-	key := d.texts.keep(name)
+	key := d.texts.keep(name) // skipping the value may write over name
 	if d.opts.RejectUnknown && !d.full() {
 		p := packspec.Problem{
 			Code: ErrUnknown, Path: packspec.Path{}.Key(key), Expected: "a known member", Actual: key,
@@ -170,6 +173,7 @@ func (d *decoder) keepExtra(fs *fields, v reflect.Value, name string, i, end int
 	return end
 }
 
+// missing reports a required member, at the opening brace of the object that lacks it.
 func (d *decoder) missing(object int, f *field) {
 	if !d.full() {
 		d.report(object, packspec.Problem{

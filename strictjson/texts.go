@@ -31,6 +31,8 @@ func (t *texts) keep(text []byte) string {
 		t.block.Reset()
 		t.block.Grow(size)
 	}
+	// A Builder's String shares its buffer, and later writes leave earlier bytes
+	// alone. So this cuts a string from the block without package unsafe.
 	start := t.block.Len()
 	t.block.Write(text)
 	return t.block.String()[start:]
@@ -39,7 +41,7 @@ func (t *texts) keep(text []byte) string {
 // boxed returns a copy of text as a T in an interface. That takes an allocation
 // of its own, but documents repeat their values, and equal ones can share it.
 func boxed[T ~string](t *texts, text []byte) any {
-	slot := &t.recent[scan.Sample(text)>>56]
+	slot := &t.recent[scan.Sample(text)>>56] // another text with these top bits just takes the slot over
 	if earlier, ok := (*slot).(T); !ok || string(earlier) != string(text) {
 		*slot, t.used = T(t.keep(text)), true
 	}

@@ -35,7 +35,7 @@ func ShortFloat(data []byte, i int) (f float64, end int) {
 		i++
 	}
 	n, end := accumulate(0, data, i)
-	count, places := end-i, 0
+	count, places := end-i, 0 // count+places will be the significant digits
 	if count == 0 || count > 1 && data[i] == '0' {
 		return 0, 0
 	}
@@ -52,6 +52,7 @@ func ShortFloat(data []byte, i int) (f float64, end int) {
 		}
 		places = end - fraction
 	}
+	// With more digits n has overflowed, and with more places the divisor would.
 	if count+places > maxDigits || places >= len(powersOf5) || end < len(data) && isExponent(data[end]) {
 		return 0, 0
 	}
@@ -70,6 +71,8 @@ func quotient(n uint64, places int) float64 {
 	if n == 0 {
 		return 0
 	}
+	// Both are shifted until their top bit is set, which puts their ratio between
+	// 1/2 and 2. The dividend is n times 2^62, in two halves.
 	divisor := powersOf5[places]
 	up, down := bits.LeadingZeros64(n), bits.LeadingZeros64(divisor)
 	n <<= up
@@ -77,6 +80,8 @@ func quotient(n uint64, places int) float64 {
 	if remainder != 0 {
 		q |= 1
 	}
+	// Converting q does the one rounding. The scale undoes the shifts and divides
+	// by 2^places; it is a power of two, so that multiplying by it is exact.
 	const bias, fractionBits = 1023, 52
 	scale := math.Float64frombits(uint64(bias+down-up-62-places) << fractionBits)
 	return float64(int64(q)) * scale
@@ -99,6 +104,7 @@ func accumulate(n uint64, data []byte, i int) (uint64, int) {
 		count := firstFlag(notDigits(w))
 		if count < 8 {
 			// Shifting drops what follows the digits, and puts zeros before them.
+			// 5^count shifted by count is 10^count.
 			return n*powersOf5[count]<<count + eightDigits(w<<(64-8*count)), i + count
 		}
 		n = n*1e8 + eightDigits(w)
@@ -109,7 +115,12 @@ func accumulate(n uint64, data []byte, i int) (uint64, int) {
 	return n, i
 }
 
-// eightDigits converts a word of digits, by joining neighbours three times over.
+// eightDigits converts a word of digits, by joining neighbours three times over:
+//
+//	1 2 3 4 5 6 7 8  →  12 34 56 78  →  1234 5678  →  12345678
+//
+// One multiplication adds ten times each digit to the next, in all places at
+// once. The next mask keeps every other sum; then the same with 100 and 10000.
 func eightDigits(w uint64) uint64 {
 	w = (w & 0x0F0F0F0F0F0F0F0F) * (10<<8 + 1) >> 8
 	w = (w & 0x00FF00FF00FF00FF) * (100<<16 + 1) >> 16
@@ -117,7 +128,7 @@ func eightDigits(w uint64) uint64 {
 }
 
 // Decimal splits a well-formed number into its significant digits and a power
-// of ten, dropping the sign. Zero has no digits.
+// of ten, dropping the sign: -12.50 is 125 and -1. Zero has no digits.
 func Decimal(number []byte) (significand []byte, exp int64) {
 	number = bytes.TrimPrefix(number, []byte("-"))
 	if e := bytes.IndexAny(number, "eE"); e >= 0 {

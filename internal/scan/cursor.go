@@ -65,6 +65,8 @@ func (c *Cursor) Path(offset int) packspec.Path {
 	return path
 }
 
+// walk brings c.open up to an offset. The text before it is sound, so brackets,
+// commas and the ends of strings are all that it needs to see.
 func (c *Cursor) walk(offset int) {
 	for ; c.walked < offset; c.walked++ {
 		top := len(c.open) - 1
@@ -85,7 +87,7 @@ func (c *Cursor) walk(offset int) {
 					c.walked++
 				}
 			}
-			if c.wantName && c.walked < offset {
+			if c.wantName && c.walked < offset { // a whole name; Path copies it only if asked
 				c.open[top].name, c.wantName = quote, false
 			}
 		}

@@ -19,6 +19,7 @@ var (
 	ErrLimit        = packspec.Code{Name: "json-limit"}
 )
 
+// A fault is all that is kept of a failed scan until [Scanner.Err] is called.
 type fault struct {
 	kind   faultKind
 	offset int
@@ -26,6 +27,7 @@ type fault struct {
 
 type faultKind uint8
 
+// The first five say what the grammar wanted where something else stands.
 const (
 	wantValue faultKind = iota
 	wantName
@@ -67,6 +69,7 @@ func (s *Scanner) Err() packspec.Problems {
 	if kind == tooLarge {
 		return TooLarge(s.limits.Size)
 	}
+	// Text in another encoding fails within its first bytes, for a reason that would mislead.
 	if e := Detect(data); e != 0 {
 		name := Encodings[e].Name
 		return packspec.Problems{{
@@ -84,7 +87,7 @@ func (s *Scanner) Err() packspec.Problems {
 		p = overLimit("objects and arrays are nested deeper than the limit of %s", s.limits.Depth, "levels")
 	case tooLong:
 		p = overLimit("the string is longer than the limit of %s", s.limits.String, "bytes")
-	case tooMany:
+	case tooMany: // the fault is the container's, so the path loses its last step
 		p, path = overLimit("the object has more than the limit of %s", s.limits.Members, "members"), path[:len(path)-1]
 		if inArray {
 			p = overLimit("the array has more than the limit of %s", s.limits.Array, "elements")
@@ -177,6 +180,7 @@ func unexpected(data []byte, offset int, kind faultKind, inArray bool) (p packsp
 	return p, offset
 }
 
+// otherFormat names what is often given in place of JSON, or returns "".
 func otherFormat(data []byte) string {
 	for _, f := range [...]struct{ magic, name string }{
 		{"<?xml", "an XML or HTML document"}, {"<", "an HTML page (perhaps a server's error page)"},

@@ -57,13 +57,14 @@ func (f *Framer) tokenByte(c byte) (done bool) {
 	case '"':
 		f.inString = true
 	case '{', '[':
+		// Anywhere else, a bracket starts the next value of the stream.
 		expected := f.depth == 0 || f.last == '[' || f.last == ',' || f.last == ':'
 		f.depth++
 		done = !expected || f.depth > f.MaxDepth
 	case '}', ']':
 		f.depth--
 		done = f.depth <= 0
-	case 0:
+	case 0: // padding, or UTF-16, in which counting brackets would mislead
 		done = true
 	}
 	f.last = c

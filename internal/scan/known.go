@@ -25,7 +25,8 @@ func (k *Known) Starts(text []byte) bool {
 }
 
 // KnownName is like [Scanner.Name] for a place that k Starts. It returns 0 if
-// it cannot vouch that the name is k and that a value follows.
+// it cannot vouch that the name is k and that a value follows, after at most one
+// space. That is no fault: the caller then reads the name in the usual way.
 func (s *Scanner) KnownName(k *Known, i int) (value int) {
 	data, end := s.Data, i+len(k.Text)
 	if end+1 >= len(data) || !s.Fits(len(k.Text)) || len(k.Text) > 16 && string(data[i:end]) != k.Text {

@@ -7,18 +7,23 @@ import "encoding/binary"
 // the leads that it has scanned.
 //
 // A lead is the text between two values of an object: a comma, a name and a
-// colon with their white space. The first of an object has no comma, and the
-// last is white space and the closing brace.
+// colon with their white space. The first has the brace for a comma, and the
+// last is white space and the closing brace. This object has three:
+//
+//	{"id": 7, "name": "x"}
+//	1111111 2222222222   3
 //
 // Leads form a tree, in which each path from a root spells the start of an
 // object that was scanned and found sound. An object that follows such a path
 // is therefore sound as far as it follows it, apart from its values: in
-// particular it repeats no name, and no set of names need be kept for it.
+// particular it repeats no name, and no set of names need be kept for it. Where
+// it leaves the path, recallNames makes that set after all, and the object is
+// scanned from there on and becomes a new branch.
 type lead struct {
-	head        prefix
-	start, size int // where it was scanned
-	closes      bool
-	key         key // its name, unless it closes
+	head        prefix // its first bytes, which settle most comparisons
+	start, size int    // where it was scanned
+	closes      bool   // it is the object's last
+	key         key    // its name, unless it closes
 
 	parent  *lead // the lead before it in the object; nil for a root
 	child   *lead // the latest lead that was learnt after it
@@ -55,7 +60,7 @@ func (t *leads) learn(parent *lead, data []byte, start, end int) *lead {
 	if parent == nil || t.count == maxLeads || end-start > maxLeadSize || len(data)-start <= prefixSize {
 		return nil
 	}
-	if len(t.store) == cap(t.store) {
+	if len(t.store) == cap(t.store) { // a new block and no copy, since leads point to one another
 		t.store = make([]lead, 0, max(16, 2*cap(t.store)))
 	}
 	t.store, t.count = t.store[:len(t.store)+1], t.count+1
@@ -75,6 +80,7 @@ func (parent *lead) follow(data []byte, i int) *lead {
 		return nil
 	}
 	for l, tries := parent.child, maxSiblings; l != nil && tries > 0; l, tries = l.sibling, tries-1 {
+		// If white space follows, the lead here is a longer one that only starts like l.
 		if l.head.starts(rest) && l.size < len(rest) && (rest[l.size] > ' ' || l.closes) && l.sameEnd(data, rest) {
 			return l
 		}
@@ -82,7 +88,8 @@ func (parent *lead) follow(data []byte, i int) *lead {
 	return nil
 }
 
-// sameEnd reports whether text agrees with the part of l past its head.
+// sameEnd reports whether text agrees with the part of l past its head. It goes
+// backwards by words, so the last may overlap the head but none passes the end.
 func (l *lead) sameEnd(data, text []byte) bool {
 	for end := l.size; end > prefixSize; end -= 8 {
 		if word(text, end-8) != word(data, l.start+end-8) {
@@ -117,7 +124,8 @@ func (p *prefix) set(text []byte, n int) {
 	}
 }
 
-// starts reports whether text, which must have prefixSize bytes or more, starts with p.
+// starts reports whether text, which must have prefixSize bytes or more, starts
+// with p. Each term is zero if a word agrees in the bytes that its mask keeps.
 func (p *prefix) starts(text []byte) bool {
 	return (le.Uint64(text)&p.masks[0]^p.words[0])|(le.Uint64(text[8:])&p.masks[1]^p.words[1])|
 		(le.Uint64(text[16:])&p.masks[2]^p.words[2])|(le.Uint64(text[24:])&p.masks[3]^p.words[3]) == 0

@@ -10,18 +10,22 @@ import (
 // A small object needs only a filter of 256 bits and, when that is hit, a short
 // search. Past fewNames the set moves to a hash table with a random seed, so
 // that no choice of names makes it slow.
+//
+// The names themselves lie on a stack in the Scanner, those of an inner object
+// above those of the outer, so a set allocates nothing of its own. Sets must
+// therefore be closed in the reverse of the order in which they were opened.
 type Names struct {
 	base   int       // where the object's keys start in Scanner.keys
 	filter [4]uint64 // one bit for each name
-	hashed bool
+	hashed bool      // the set has moved to the topmost of Scanner.tables
 }
 
 const fewNames = 64
 
 // A key stands for a member name without holding a pointer into the document.
 type key struct {
-	hash   uint64
-	offset int
+	hash   uint64 // from Sample, or from maphash once the set is hashed
+	offset int    // of the name's opening quote
 }
 
 var seed = maphash.MakeSeed()
@@ -54,7 +58,8 @@ func (s *Scanner) Unique(n *Names, name []byte, offset int) bool {
 	return true
 }
 
-// note sets the filter's bit for the hash h, and reports whether it was set before.
+// note sets the filter's bit for the hash h, and reports whether it was set
+// before. The top two bits of h choose the word, and the next six the bit.
 func (n *Names) note(h uint64) bool {
 	bits, bit := &n.filter[h>>62], uint64(1)<<(h>>56%64)
 	before := *bits
@@ -74,9 +79,11 @@ func Sample(name []byte) uint64 {
 	case n > 0:
 		h |= uint64(name[0])<<8 | uint64(name[n/2])<<16 | uint64(name[n-1])<<24
 	}
-	return h * 0x9E3779B97F4A7C15
+	return h * 0x9E3779B97F4A7C15 // 2^64 over the golden ratio, which carries each bit upwards
 }
 
+// repeats fails if k is the same name as that at offset. It reads k again, into
+// s.text; name is safe, since Name unescapes into a buffer of its own.
 func (s *Scanner) repeats(k key, name []byte, offset int) bool {
 	if earlier, _ := s.Text(k.offset); !bytes.Equal(earlier, name) {
 		return false
@@ -88,6 +95,8 @@ func (s *Scanner) repeats(k key, name []byte, offset int) bool {
 // Duplicate fails because the member name at offset occurred before.
 func (s *Scanner) Duplicate(offset int) int { return s.fail(duplicate, offset) }
 
+// uniqueAmongMany is Unique by a hash table with linear probing, which is kept at
+// most half full. A slot holds a position in keys plus one, or 0 if it is free.
 func (s *Scanner) uniqueAmongMany(n *Names, name []byte, offset int) bool {
 	keys := s.keys[n.base:]
 	if !n.hashed {
@@ -118,7 +127,8 @@ func (s *Scanner) uniqueAmongMany(n *Names, name []byte, offset int) bool {
 	return true
 }
 
-// rebuild makes the table four times as large as keys, a power of two in number.
+// rebuild makes the table four times as large as keys. It is called at fewNames
+// keys and at each doubling, so the size is a power of two and a mask finds a slot.
 func rebuild(table *[]uint32, keys []key) {
 	size := 4 * len(keys)
 	if cap(*table) < size {

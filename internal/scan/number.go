@@ -1,7 +1,10 @@
 package scan
 
 // Number reads the number at i, and reports whether it is written as an
-// integer: with neither fraction nor exponent.
+// integer: with neither fraction nor exponent. The grammar of RFC 8259 §6 is this,
+// with no zero before another digit at the start:
+//
+//	[-] digits [. digits] [(e | E) [+ | -] digits]
 func (s *Scanner) Number(start int) (end int, integer bool) {
 	data, i := s.Data, start
 	if data[i] == '-' {
@@ -9,7 +12,7 @@ func (s *Scanner) Number(start int) (end int, integer bool) {
 	}
 	end = digits(data, i)
 	switch {
-	case end == start:
+	case end == start: // not even a minus sign, so no number was meant
 		return s.fail(wantValue, start), false
 	case end == i || data[i] == '0' && end > i+1:
 		return s.fail(badNumber, start), false
@@ -36,7 +39,9 @@ func (s *Scanner) Number(start int) (end int, integer bool) {
 func isDigit(c byte) bool    { return '0' <= c && c <= '9' }
 func isExponent(c byte) bool { return c|0x20 == 'e' }
 
-// notDigits flags the bytes of w that are not decimal digits.
+// notDigits flags the bytes of w that are not decimal digits; run.go explains
+// words and flags. The XOR turns the digits into 0 to 9, and the addition then
+// sets the high bit of anything from 10 on.
 func notDigits(w uint64) uint64 {
 	w ^= '0' * ones
 	return (w | (w + (0x80-10)*ones)) & highs

@@ -21,6 +21,7 @@ func run(data []byte, i int) int {
 		if i < len(data) && mustEscape[data[i]] {
 			return i
 		}
+		// The vector code stopped short of the end, or before a malformed character.
 	}
 	return portableRun(data, i)
 }
@@ -96,13 +97,17 @@ const (
 	highs = 0x8080808080808080
 )
 
+// word returns the eight bytes at i.
 func word(data []byte, i int) uint64 { return binary.LittleEndian.Uint64(data[i : i+8 : i+8]) }
 
 // firstFlag returns the position of the first byte that is not zero, or 8.
 func firstFlag(flags uint64) int { return bits.TrailingZeros64(flags) >> 3 }
 
 // special flags the bytes at which asciiRun stops. Flipping bit 1 moves the
-// quote next to the control characters, so that one subtraction finds both.
+// quote next to the control characters, so that one subtraction finds both: it
+// borrows, and so sets the high bit, in a byte below 0x21. The second term does
+// the same for the zero that a backslash becomes. A byte that is not ASCII keeps
+// its high bit in at least one of the two.
 func special(w uint64) uint64 {
 	return (((w ^ 0x02*ones) - 0x21*ones) | ((w ^ '\\'*ones) - ones)) & highs
 }

@@ -15,6 +15,23 @@
 // An offset that is handed to a value's reader always lies within the data.
 // NextElement and NextMember take Failed and hand it on, so such a loop needs no
 // test of its own.
+//
+// # Where to read
+//
+// The grammar is in scanner.go (brackets, commas and colons), string.go with
+// run.go, and number.go. skip.go joins them into a whole check, and names.go
+// finds repeated names.
+//
+// Four other files only save time. Each takes the usual case and hands the rest to
+// the general code, so none of them reports a fault:
+//
+//	vector_amd64.s  passes plain text 32 bytes at a time
+//	convert.go      checks and converts a short number in one pass
+//	known.go        compares a name with the one that a struct expects next
+//	lead.go         compares an object's names with those of earlier objects
+//
+// After a fault, cursor.go finds its place and fault.go its words. A stream is
+// cut into values by frame.go, and write.go has what the encoders share.
 package scan
 
 // Failed is the offset returned after a fault.
@@ -56,14 +73,14 @@ type Span []byte
 type Scanner struct {
 	Data   []byte
 	limits Limits
-	depth  int
-	fault  fault
+	depth  int   // open containers
+	fault  fault // set when a method returns Failed
 
 	text, name []byte     // the unescaped form of the latest string and member name
 	keys       []key      // the names of all open objects
 	tables     [][]uint32 // hash tables for the open objects with many names
-	openTables int
-	leads      *leads // apart, so that a Scanner for one token is cheap to make
+	openTables int        // how many of them are in use; the others wait to be reused
+	leads      *leads     // apart, so that a Scanner for one token is cheap to make
 }
 
 // Start begins a document and returns the offset of its value.
@@ -118,7 +135,7 @@ func (s *Scanner) Open(i int) (next int, more bool) {
 	case data[i] == opener+2: // the closers follow their openers at this distance in ASCII
 		return i + 1, false
 	}
-	s.depth++
+	s.depth++ // an empty container is closed at once, and never counted
 	return i, true
 }
 
@@ -146,7 +163,7 @@ func (s *Scanner) next(i int, closer byte, full bool) (int, bool) {
 			if i = space(data, i+1); i == len(data) {
 				return s.fail(wantValue, i), false
 			}
-			if full && data[i] != closer {
+			if full && data[i] != closer { // a trailing comma is that, and no further item
 				return s.fail(tooMany, comma), false
 			}
 			return i, true
@@ -189,7 +206,7 @@ func isSpace(c byte) bool { return c == '\n' || c == ' ' || c == '\t' || c == '\
 
 // space returns the first offset from i on that is not white space.
 func space(data []byte, i int) int {
-	if i < len(data) && data[i] > ' ' {
+	if i < len(data) && data[i] > ' ' { // all white space lies at or below the space
 		return i
 	}
 	return spaceRun(data, i)
@@ -203,7 +220,7 @@ func spaceRun(data []byte, i int) int {
 		if c := data[i]; c > ' ' || !isSpace(c) {
 			break
 		}
-		// Indentation is passed a word at a time.
+		// Indentation is passed a word at a time. The XOR makes each space a zero.
 		for i++; i+8 <= len(data); i += 8 {
 			if w := word(data, i) ^ ' '*ones; w != 0 {
 				i += firstFlag(w)

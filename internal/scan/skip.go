@@ -16,7 +16,7 @@ func (s *Scanner) Skip(i int) int {
 	case 'n':
 		return s.literal(i, "null")
 	}
-	end, _ := s.Number(i)
+	end, _ := s.Number(i) // it also refuses whatever starts no value
 	return end
 }
 
@@ -36,6 +36,8 @@ func (s *Scanner) skipArray(i int) int {
 }
 
 // skipObject passes as much of an object as repeats an earlier one; see lead.go.
+// At each turn, at is the latest lead of this object, and i is where the next
+// starts: at the opening brace, or just after a value.
 func (s *Scanner) skipObject(i int) int {
 	if s.depth >= s.limits.Depth {
 		return s.fail(tooDeep, i)
@@ -62,7 +64,7 @@ func (s *Scanner) skipMembers(at *lead, i int) int {
 	names := s.OpenNames()
 	for n := s.recallNames(&names, at); ; n++ {
 		start, more := i, false
-		if n == 0 {
+		if n == 0 { // no lead was known, so i is still at the brace
 			s.depth-- // Open counts the object again
 			i, more = s.Open(i)
 		} else {
@@ -82,7 +84,9 @@ func (s *Scanner) skipMembers(at *lead, i int) int {
 		if value < 0 || !s.Unique(&names, name, i) {
 			return Failed
 		}
-		if names.hashed { // the keys have changed their kind of hash
+		// A large object's keys have another kind of hash, which recallNames could
+		// not use. Below a nil lead nothing is learnt.
+		if names.hashed {
 			at = nil
 		}
 		if at = s.leads.learn(at, s.Data, start, value); at != nil {

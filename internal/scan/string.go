@@ -5,6 +5,9 @@ import (
 	"unicode/utf8"
 )
 
+// A string is runs of plain text (see run.go) with escapes between them. Most are
+// one run, and their text is then the document's own bytes.
+
 // Text reads the string at i. Its text is valid until the next call.
 func (s *Scanner) Text(i int) (text []byte, end int) { return s.unquote(i, &s.text) }
 
@@ -16,10 +19,10 @@ func (s *Scanner) Fits(n int) bool { return n <= s.limits.String }
 func (s *Scanner) unquote(quote int, buf *[]byte) (text []byte, end int) {
 	data, from := s.Data, quote+1
 	i := shortRun(data, from)
-	if i == len(data) || data[i] != '"' {
+	if i == len(data) || data[i] != '"' { // longer, or not ASCII
 		i = run(data, i)
 	}
-	if i == len(data) || data[i] != '"' {
+	if i == len(data) || data[i] != '"' { // an escape or a fault
 		return s.unescape(quote, i, buf)
 	}
 	if !s.Fits(i - from) {
@@ -29,6 +32,8 @@ func (s *Scanner) unquote(quote int, buf *[]byte) (text []byte, end int) {
 }
 
 // unescape is unquote for a string whose first run ends at i, but not in a quote.
+// Each turn copies one run, and then all the escapes that follow it: a writer that
+// escapes what is not ASCII puts many in a row.
 func (s *Scanner) unescape(quote, i int, buf *[]byte) (text []byte, end int) {
 	data, text := s.Data, (*buf)[:0]
 	for from := quote + 1; ; from, i = i, run(data, i) {
@@ -43,7 +48,7 @@ func (s *Scanner) unescape(quote, i int, buf *[]byte) (text []byte, end int) {
 				continue
 			}
 			switch r := codeUnit(data, i); {
-			case r < 0 || utf16.IsSurrogate(r):
+			case r < 0 || utf16.IsSurrogate(r): // surrogatePair also reports a malformed escape
 				if r, i = s.surrogatePair(i); i < 0 {
 					return nil, Failed
 				}
@@ -62,7 +67,8 @@ func (s *Scanner) unescape(quote, i int, buf *[]byte) (text []byte, end int) {
 	return text, end
 }
 
-// skipString checks the string at quote.
+// skipString checks the string at quote. It is unquote without the copying, and
+// must accept the same strings.
 func (s *Scanner) skipString(quote int) int {
 	data := s.Data
 	i := shortRun(data, quote+1)
@@ -131,7 +137,8 @@ var hexValue = func() (table [256]int8) {
 }()
 
 // codeUnit returns the value of the escape whose backslash is at i, or a
-// negative number if it is not of the form \uXXXX.
+// negative number if it is not of the form \uXXXX. The -1 of any bad digit
+// survives the shifts and ORs as the sign, so no digit needs a test of its own.
 func codeUnit(data []byte, i int) rune {
 	if e := data[i:]; len(e) >= 6 && e[1] == 'u' {
 		return rune(hexValue[e[2]])<<12 | rune(hexValue[e[3]])<<8 | rune(hexValue[e[4]])<<4 | rune(hexValue[e[5]])

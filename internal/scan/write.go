@@ -18,7 +18,7 @@ func appendQuoted(dst, text []byte) (_ []byte, ok bool) {
 			return append(dst, '"'), true
 		}
 		switch c := text[i]; {
-		case !mustEscape[c]:
+		case !mustEscape[c]: // the only other thing that ends a run is malformed UTF-8
 			return dst, false
 		case shortEscape[c] != 0:
 			dst = append(dst, '\\', shortEscape[c])
@@ -37,7 +37,7 @@ func AppendQuoted(dst, text []byte) []byte {
 
 var shortEscape = [256]byte{'"': '"', '\\': '\\', '\b': 'b', '\f': 'f', '\n': 'n', '\r': 'r', '\t': 't'}
 
-// AppendCompact appends a sound document without its white space.
+// AppendCompact appends a sound document without its white space. It checks nothing.
 func AppendCompact(dst, data []byte) []byte {
 	from := 0 // the start of what is yet to be appended
 	for i := 0; i < len(data); {
@@ -61,7 +61,7 @@ func AppendCompact(dst, data []byte) []byte {
 // AppendFloat appends a finite f as ECMAScript and encoding/json write it.
 func AppendFloat(dst []byte, f float64, bitSize int) []byte {
 	abs, small, large := math.Abs(f), 1e-6, 1e21
-	if bitSize == 32 {
+	if bitSize == 32 { // the bounds must be rounded as f was
 		small, large = float64(float32(small)), float64(float32(large))
 	}
 	if abs == 0 || small <= abs && abs < large {

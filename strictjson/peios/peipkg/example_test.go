@@ -14,21 +14,21 @@ import (
 const samples = "../../../examples/peipkg/testdata/"
 
 func ExampleVerify() {
-	ctx := context.Background()
-	keyFile, err := os.ReadFile(samples + "signer.pub")
-	if err != nil {
-		log.Fatal(err)
-	}
-	file, err := os.Open(samples + "repo/p/demo.peipkg")
-	if err != nil {
-		log.Fatal(err)
-	}
-	defer file.Close()
+	ctx, keyName, name := context.Background(), samples+"signer.pub", samples+"repo/p/demo.peipkg"
 
+	keyFile, err := os.ReadFile(keyName)
+	if err != nil {
+		log.Fatal(err)
+	}
 	key, err := peios.ParsePublicKey(keyFile)
 	if err != nil {
 		log.Fatal(err)
 	}
+	file, err := os.Open(name)
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer file.Close()
 	pkg, err := peipkg.Verify(ctx, file, peipkg.Options{Keys: []ed25519.PublicKey{key}})
 	if err != nil {
 		log.Fatal(err)
