@@ -33,7 +33,8 @@ import (
 //
 // A [time.Time] is a date-time; see also [Date] and [Money]. Any other type that
 // encodes itself as text is a string, and one that encodes itself as JSON may be
-// anything. A pointer, a slice and a map may be null.
+// anything. A pointer may be null, and so may a slice or a map, unless a tag
+// such as minItems says that it is not empty.
 func SchemaFor[T any]() (*Schema, error) {
 	return inferSchema(context.Background(), reflect.TypeFor[T]())
 }

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/sdf"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -105,7 +106,7 @@ func TestSchemaForTags(t *testing.T) {
 		`"Unit":{"type":["null","string"],"enum":["kg","1",null]},` +
 		`"Level":{"type":"integer","enum":[1,2]},` +
 		`"Sign":{"type":"string","enum":[",","."]},` +
-		`"Days":{"type":["null","array"],"items":{"type":"string","format":"date"},"title":"Days","minItems":1,"uniqueItems":true},` +
+		`"Days":{"type":"array","items":{"type":"string","format":"date"},"title":"Days","minItems":1,"uniqueItems":true},` +
 		`"Grid":{"type":["null","array"],"items":{"type":"array","items":{"type":"integer","maximum":9},"minItems":2,"maxItems":2},"maxItems":3},` +
 		`"Notes":{"type":["null","object"],"maxProperties":2,"additionalProperties":{"type":"string","maxLength":5}},` +
 		`"Due":{"type":"string","format":"date"}},` +
@@ -147,6 +148,27 @@ func TestSchemaForRecursiveTypes(t *testing.T) {
 		}
 	}
 	expectError(t, must(sdf.SchemaFor[folder]()).Validate(t.Context(), []byte(`{"a":{"b":null,"c":{}}}`)), "", "")
+}
+
+func TestANilSliceHasNoItems(t *testing.T) {
+	type counted struct {
+		Slice   []int          `minItems:"1"`
+		Map     map[string]int `minProperties:"1"`
+		Bytes   []byte         `minLength:"1"`
+		Nest    nest           `minItems:"1"`
+		Folder  folder         `minProperties:"1"`
+		Pointer *[]int         `minItems:"1"`
+		Omitted []int          `minItems:"1" json:",omitempty"`
+		Zero    []int          `minItems:"0" maxItems:"1"`
+		Words   []string       `minLength:"1"`
+	}
+	var refused []string
+	for _, p := range report.Of(must(sdf.SchemaFor[counted]()).Validate(t.Context(), must(json.Marshal(counted{})))) {
+		refused = append(refused, p.Path.String())
+	}
+	if got := strings.Join(refused, " "); got != "Slice Map Bytes Nest Folder" {
+		t.Errorf("refused %s", got)
+	}
 }
 
 func TestSchemaForRefuses(t *testing.T) {

@@ -88,7 +88,8 @@ func Upgrade(ctx context.Context, data []byte) (*Result, error) {
 // A reference leads to the file that lies where its address says, seen from the
 // file that has the reference. Failing that, it leads to the .json file beside
 // that one, or beside the named one, which has the address as its $id. Nothing
-// outside fsys is opened, and the network is never used.
+// outside fsys is opened, and the network is never used. But any JSON file in
+// fsys can be copied, so give a stranger's schema one that holds nothing private.
 func Bundle(ctx context.Context, fsys fs.FS, name string) (*Result, error) {
 	s := newShelf(fsys)
 	data, err := s.read(name, maxBytes)
@@ -143,6 +144,10 @@ func prepare(ctx context.Context, s shelf, name string, data []byte) (*Result, e
 	}
 	slices.Sort(result.Files)
 
+	if isOtherJSON(main.root) {
+		const msg = "the file has no keyword of JSON Schema at its top, so it accepts any data; it may be no schema at all"
+		g.warnf(ErrIgnoredKeyword, main.root, msg)
+	}
 	g.rewrite()
 	result.rewritten = !bytes.Equal(before, main.root.Compact())
 	if result.relinked = result.rewritten || !g.standsAsItIs(); result.relinked {
@@ -157,6 +162,15 @@ func prepare(ctx context.Context, s shelf, name string, data []byte) (*Result, e
 	}
 	result.Warnings = g.problems()
 	return result, nil
+}
+
+// isOtherJSON reports whether root is a schema only in that unknown keywords are
+// ignored, as a data file or a whole OpenAPI description is.
+func isOtherJSON(root *tree.Value) bool {
+	return len(root.Members) > 0 && !slices.ContainsFunc(root.Members, func(m tree.Member) bool {
+		_, known := keywords[m.Name]
+		return known || strings.HasPrefix(m.Name, "$")
+	})
 }
 
 // asObject returns the object that means the same as a boolean schema.

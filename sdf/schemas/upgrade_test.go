@@ -58,8 +58,9 @@ var upgrades = map[string]string{
 
 	`{@20,"pattern":"^\\_\\:[\\w-.]{"}`:                                              `{@20,"pattern":"^_:[\\w\\-.]\\{"}`,
 	`{@20,"patternProperties":{"\\_":{}},"not":{"$ref":"#/patternProperties/%5C_"}}`: `{@20,"patternProperties":{"_":{}},"not":{"$ref":"#/patternProperties/_"}}`,
-	`{@20,"id":"a"}`: `{@20,"x-id":"a"}`,
-	"\uFEFFfalse":    `{@20,"not":{}}`,
+	`{"openapi":"3.0.3"}`: `{@20,"openapi":"3.0.3"} ignored-keyword `,
+	`{@20,"id":"a"}`:      `{@20,"x-id":"a"}`,
+	"\uFEFFfalse":         `{@20,"not":{}}`,
 }
 
 func TestUpgrade(t *testing.T) {

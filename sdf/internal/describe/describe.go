@@ -51,9 +51,10 @@ type describer struct {
 // A draft is a subschema to which tags may still add keywords.
 type draft struct {
 	*tree.Value
-	types   []string // nil for any value
+	types   []string // nil for any value; null comes first
 	isRef   bool     // whether a reference states the types
 	element *draft   // for a slice, an array or a map
+	nilable bool     // whether null is how an empty one may be written: a slice or a map, but no pointer
 }
 
 func ofTypes(types ...string) *draft { return &draft{Value: tree.NewObject(), types: types} }
@@ -115,10 +116,14 @@ func indirect(t reflect.Type) reflect.Type {
 // value describes a field or an element.
 func (d *describer) value(t reflect.Type) (*draft, error) {
 	s, err := d.named(indirect(t))
-	if err == nil && t.Kind() == reflect.Pointer && s.types != nil && !slices.Contains(s.types, "null") {
+	if err != nil {
+		return nil, err
+	}
+	if t.Kind() == reflect.Pointer && s.types != nil && !slices.Contains(s.types, "null") {
 		s.types = slices.Insert(s.types, 0, "null")
 	}
-	return s, err
+	s.nilable = (t.Kind() == reflect.Slice || t.Kind() == reflect.Map) && !encodesItself(t)
+	return s, nil
 }
 
 // named describes t in place, or by a reference if t contains itself.

@@ -160,6 +160,10 @@ func setCount(s *draft, keyword, text string) error {
 	if n, err := strconv.Atoi(text); err != nil || n < 0 || strconv.Itoa(n) != text {
 		return errors.New("must be a whole number of 0 or more")
 	}
+	// A count says nothing about null, so a nil slice would pass for one that has items.
+	if s.nilable && strings.HasPrefix(keyword, "min") && text != "0" {
+		s.types, s.isRef = s.types[len(s.types)-1:], false
+	}
 	return setBound(s, keyword, text)
 }
 
