@@ -9,7 +9,7 @@
 // [OpenReader] opens a file from anyone, and [Reader.Verify] holds it against
 // the sender's key:
 //
-//	r, err := sdf.OpenReader("invoice.sdf")
+//	r, err := sdf.OpenReader("invoice.sdf") // check each error, and close r
 //	_, err = r.Verify(ctx, sdf.VerifyOptions{Key: sender, RequireKey: true, RequirePDF: true})
 //	err = r.Decode(&invoice)
 //

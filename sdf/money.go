@@ -92,7 +92,7 @@ func (m Money) MarshalJSON() ([]byte, error) {
 	return strictjson.Marshal(plainMoney(m))
 }
 
-// UnmarshalJSON refuses what [Money.Validate] does. It ignores null.
+// UnmarshalJSON refuses what [Money.Validate] does. It ignores null, and other members.
 func (m *Money) UnmarshalJSON(data []byte) error {
 	if string(data) == "null" {
 		return nil

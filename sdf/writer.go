@@ -66,9 +66,12 @@ type WriteOptions struct {
 // Write writes doc to w as an .sdf file.
 //
 // A document that [NewReader] would refuse, or warn of, is refused before
-// anything is written; only [ErrMoneyForm] and [ErrDocumentVersion] are let
-// pass. The schema is stored in a form that means the same and that sdf-kit
-// compiles: with $schema, and with patterns that suit JavaScript's "u" flag.
+// anything is written, and so is a PDF that is cut short ([ErrPDFCutShort]) or
+// needs a password ([ErrPDFLocked]). Only [ErrMoneyForm] and
+// [ErrDocumentVersion] are let pass.
+//
+// The schema is stored in a form that means the same and that sdf-kit compiles:
+// with $schema, and with patterns that suit JavaScript's "u" flag.
 //
 // If DocumentID and CreatedAt are set, the same inputs give the same bytes.
 // That includes the signature, unless the Key is an ECDSA signer other than an

@@ -104,7 +104,7 @@ func inDirectory(dir string, problems packspec.Problems) packspec.Problems {
 	return problems
 }
 
-const diffUsage = `usage: sdf diff [--json] OLD NEW
+const diffUsage = `usage: sdf diff [flags] OLD NEW
 
 Compares two schemas, each a JSON Schema file or the one inside an .sdf document.
 Backward compatible means that every document that is valid under OLD is valid

@@ -44,8 +44,8 @@ type Comparison struct {
 	ForwardReason string `json:"forward_reason,omitempty"`
 }
 
-// DefaultMaxSteps is the work that [Compare] may spend on each answer. It takes
-// a second or two.
+// DefaultMaxSteps is the work that [Compare] may spend on each answer, in steps
+// of roughly ten nanoseconds.
 const DefaultMaxSteps = 100_000_000
 
 // CompareOptions are the settings of [Compare]. The zero value is safe.
