@@ -222,9 +222,7 @@ func fepLifecycle(l Lifecycle) Lifecycle {
 func (c *conversion) fepExecution(e *FlavorExecution) *Execution {
 	out := new(Execution)
 	if len(e.Env)+len(e.Environment) > 0 {
-		out.Env = map[string]string{}
-		maps.Copy(out.Env, e.Environment)
-		maps.Copy(out.Env, e.Env)
+		out.Env = launching.Variables(e.Env, e.Environment)
 	}
 	for _, name := range slices.Sorted(maps.Keys(e.Environment)) {
 		c.dropIf(out.Env[name] != e.Environment[name], member("execution", "environment", name))

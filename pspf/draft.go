@@ -96,9 +96,7 @@ func completeFlavor(f FlavorMetadata) *FlavorMetadata {
 	}
 
 	e := copyOf(f.Execution)
-	env := map[string]string{}
-	maps.Copy(env, e.Environment)
-	maps.Copy(env, e.Env)
+	env := launching.Variables(e.Env, e.Environment)
 	e.Env, e.Environment = env, env
 	e.Extra = alwaysWrite(alwaysWrite(e.Extra, zero, "primary_slot"), empty, "command")
 	f.Execution = e
@@ -213,7 +211,8 @@ func (d *draft) setLauncher(size int64, sum []byte, ours bool) {
 	m.Extensions = maps.Clone(m.Extensions)
 	delete(m.Extensions, launcherExtension)
 	if size > 0 {
-		m.Extensions = alwaysWrite(m.Extensions, fmt.Sprintf(`{"checksum":%q,"size":%d}`, checksum, size), launcherExtension)
+		value := fmt.Sprintf(`{"checksum":%q,"size":%d}`, checksum, size)
+		m.Extensions = alwaysWrite(m.Extensions, value, launcherExtension)
 	}
 }
 

@@ -2,7 +2,6 @@ package pspf
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"context"
 	"crypto"
@@ -95,6 +94,7 @@ func (p signedParts) extract(ctx context.Context, dir string, opts ExtractOption
 		return err
 	}
 	settings := extract.Options{
+		Package:    "pspf",
 		MaxBytes:   cmp.Or(opts.MaxUnpackedSize, DefaultMaxUnpackedSize),
 		MaxEntries: cmp.Or(opts.MaxEntries, DefaultMaxEntries),
 		Replace:    opts.Replace,
@@ -132,10 +132,9 @@ func (s *StoredSlot) addTo(tree *extract.Tree, content io.Reader, detectTar bool
 	}
 	target, isTar := path.Clean(s.signed.target), s.Descriptor.Chain.IsTar()
 	if !isTar && s.reader.Profile == ProfileFlavor && (detectTar || target == ".") {
-		const magicAt, magic, headerSize = 257, "ustar", 512
-		buffered := bufio.NewReaderSize(content, headerSize)
-		head, _ := buffered.Peek(headerSize) // a failure shows again when the content is read
-		content, isTar = buffered, len(head) == headerSize && bytes.HasPrefix(head[magicAt:], []byte(magic))
+		buffered := bufio.NewReaderSize(content, tarBlock)
+		head, _ := buffered.Peek(tarBlock) // a failure shows again when the content is read
+		content, isTar = buffered, isUstar(head)
 	}
 	if !isTar {
 		mode, _ := s.mode()

@@ -114,6 +114,7 @@ func TestCommandIsHeldAgainstTheTree(t *testing.T) {
 		`{workenv}/lib/app`: "",
 		`sh -c 'cd {workenv}/bin && X={workenv}/bin:{workenv}/lib ${SHELL} {workenv}/*.sh'`: "",
 		`app bin`:                      "",
+		`awk {1} {a,b} {open`:          "",
 		`find {workenv} -exec ls {} +`: "",
 		``:                             "no command",
 		`sh "{workenv}/run.sh`:         "quote",
@@ -176,6 +177,20 @@ func TestEntryPointIsHeldAgainstTheTree(t *testing.T) {
 		_, err := pspf.Write(t.Context(), io.Discard, contents(), pspf.WriteOptions{Key: testKey, RequireEntryPoint: true})
 		if (err != nil) != (c.path != "") {
 			t.Errorf("requiring the entry point of %+v: %v", c.execution, err)
+		}
+	}
+}
+
+// FEP-0002 stores its paths in NFC, and a tar archive its names as they are.
+func TestEntryPointIsCheckedAsItIsStored(t *testing.T) {
+	const composed, decomposed = "caf\u00e9", "cafe\u0301"
+	for file, text := range map[string]string{composed: "", decomposed: "NFC"} {
+		for _, name := range []string{composed, decomposed} {
+			files, path := fstest.MapFS{file: {Mode: 0o755}}, "execution.entry_point"
+			if text == "" {
+				path = ""
+			}
+			wantWarning(t, executing(runnable("", files), &pspf.Execution{EntryPoint: name}), path, text)
 		}
 	}
 }

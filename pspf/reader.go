@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"slices"
 
@@ -17,6 +16,7 @@ import (
 	"github.com/packspec/packspec/internal/keyfile"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/stream"
+	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
 // MetadataEntry is the Entry of a problem that lies in a package's metadata.
@@ -73,17 +73,13 @@ func NewReaderContext(ctx context.Context, r io.ReaderAt, size int64) (*Reader, 
 
 // OpenReader is like the function [OpenReader], with the settings of o.
 func (o Options) OpenReader(name string) (*ReadCloser, error) {
-	f, err := os.Open(name)
+	f, err := launching.Open(name)
 	if err != nil {
 		return nil, err
 	}
 	rc := &ReadCloser{f: f}
 	info, err := f.Stat()
-	switch {
-	case err != nil:
-	case !info.Mode().IsRegular():
-		err = &fs.PathError{Op: "open", Path: name, Err: errors.New("not a regular file")}
-	default:
+	if err == nil {
 		err = rc.init(o, f, info.Size())
 	}
 	if err != nil {

@@ -3,11 +3,11 @@ package pspf
 import (
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
@@ -31,16 +31,18 @@ func (b *builder) checkExecution(m *Metadata) {
 		}
 		return
 	}
-	if fault := b.programFault(e.EntryPoint); fault != "" {
-		b.cannotRun(ErrSemanticViolation, "entry_point", "%s %s", report.Quote(e.EntryPoint), fault)
+	// The canonical form puts the metadata in NFC, but not the names in the slots.
+	program, dir := norm.NFC.String(e.EntryPoint), norm.NFC.String(e.WorkingDirectory)
+	if fault := b.programFault(program); fault != "" {
+		b.cannotRun(ErrSemanticViolation, "entry_point", "%s %s", report.Quote(program), fault)
 	}
-	if mode, _ := b.stat(e.WorkingDirectory); !mode.IsDir() {
-		b.cannotRun(ErrSemanticViolation, "working_directory", "%s is not a directory in the package", report.Quote(e.WorkingDirectory))
+	if mode, _ := b.stat(dir); !mode.IsDir() {
+		b.cannotRun(ErrSemanticViolation, "working_directory", "%s is not a directory in the package", report.Quote(dir))
 	}
 	// These stay warnings, since an argument may name a file that the program makes.
 	inCallers := string(m.Extensions[launching.DirectoryExtension]) == launching.CallersDirectory
 	for i, arg := range e.Args {
-		for _, fault := range b.wordFaults(arg, inCallers, nil) {
+		for _, fault := range b.wordFaults(norm.NFC.String(arg), inCallers, nil) {
 			b.warnings.Warnf(ErrNotLaunchable, member("execution", "args").Index(i), "%s", fault)
 		}
 	}
@@ -82,6 +84,9 @@ func (b *builder) programFault(name string) string {
 func (l *listing) namesake(name string) string {
 	var best string
 	for file := range l.files {
+		if !norm.NFC.IsNormalString(file) && norm.NFC.String(file) == path.Clean(name) {
+			return ", where that name is spelled with separate accents; rename the file to Unicode's composed form, NFC"
+		}
 		better := best == "" || len(file) < len(best) || len(file) == len(best) && file < best
 		if better && strings.EqualFold(path.Base(file), path.Base(name)) {
 			best = file
@@ -93,8 +98,20 @@ func (l *listing) namesake(name string) string {
 	return ", which has " + report.Quote(best)
 }
 
-// placeholderLike matches what may be meant as a placeholder, and a shell's ${NAME}.
-var placeholderLike = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\$?\{[A-Za-z_][\w:-]*\}`) })
+// placeholderLike returns the names in braces that may be meant as placeholders,
+// which a shell's ${NAME} is not. Package regexp would enlarge every launcher.
+func placeholderLike(command string) (found []string) {
+	parts := strings.Split(command, "{")
+	for i, part := range parts[1:] {
+		name, _, closed := strings.Cut(part, "}")
+		isName := (lower | upper | digit | dash).spells(strings.ReplaceAll(name, ":", "-")) &&
+			(name[0] == '_' || (lower | upper).spells(name[:1]))
+		if closed && isName && !strings.HasSuffix(parts[i], "$") {
+			found = append(found, "{"+name+"}")
+		}
+	}
+	return found
+}
 
 func (b *builder) checkCommand(f *FlavorMetadata) {
 	warnf := func(format string, args ...any) { b.cannotRun(ErrNotLaunchable, "command", format, args...) }
@@ -107,9 +124,10 @@ func (b *builder) checkCommand(f *FlavorMetadata) {
 	case len(words) == 0:
 		warnf("there is no command for a launcher to run")
 	}
-	for _, found := range placeholderLike().FindAllString(command, -1) {
-		if found[0] != '$' && !f.hasPlaceholder(found) {
-			const msg = "%s is no placeholder of this package, and stays as it is; there are {workenv}, {package_name}, {version} and {slot:N}"
+	for _, found := range placeholderLike(command) {
+		if !f.hasPlaceholder(found) {
+			const msg = "%s is no placeholder of this package, and stays as it is; " +
+				"there are {workenv}, {package_name}, {version} and {slot:N}"
 			warnf(msg, report.Quote(found))
 		}
 	}
@@ -125,8 +143,10 @@ func (b *builder) checkCommand(f *FlavorMetadata) {
 			}
 			continue
 		}
+		// A bare program is found on PATH, and a command that knows of {workenv} may change to it.
 		onPath := i == 0 && !strings.Contains(word, "/")
-		for _, fault := range b.wordFaults(word, !onPath && !strings.Contains(command, workenv), f.Workenv) {
+		inCallers := !onPath && !strings.Contains(command, workenv)
+		for _, fault := range b.wordFaults(word, inCallers, f.Workenv) {
 			warnf("%s", fault)
 		}
 	}

@@ -156,7 +156,7 @@ func (s *StoredSlot) checkStored(sum []byte) packspec.Problems {
 		msg := fmt.Sprintf("the signed metadata has no digest of slot %s, so nothing vouches for its data", s.quotedName())
 		return mismatch(ErrChecksumMismatch, slotPath(s.index, "checksum"), "a SHA-256 digest", "none", msg)
 	case !bytes.HasPrefix(sum, signed.digest):
-		msg := fmt.Sprintf("slot %s is not the data that was signed: it does not match the digest in the metadata", s.quotedName())
+		msg := "slot " + s.quotedName() + " is not the data that was signed: it does not match the digest in the metadata"
 		return digestMismatch(ErrChecksumMismatch, slotPath(s.index, "checksum"), signed.digest, sum, msg)
 	case signed.size >= 0 && uint64(signed.size) != d.Size:
 		return sizeMismatch(slotPath(s.index, "size"), signed.size, int64(d.Size))
@@ -176,10 +176,11 @@ func (s *StoredSlot) checkChain() packspec.Problems {
 			return mismatch(ErrUnsupportedOperation, at, "tar, gzip, bzip2, xz or zstd", op, msg)
 		}
 	}
-	problems := mismatch(ErrInvalidChain, at, s.signed.operations, chain,
-		fmt.Sprintf("the signed metadata says %s, but the descriptor says %q", report.Quote(s.signed.operations), chain))
+	msg := fmt.Sprintf("the signed metadata says %s, but the descriptor says %q", report.Quote(s.signed.operations), chain)
+	problems := mismatch(ErrInvalidChain, at, s.signed.operations, chain, msg)
 	// The Go and Rust builders store chain 0 for any string that they do not know.
-	if chain == 0 && s.reader.Profile == ProfileFlavor {
+	// This writer never does, so in what it signed as its own that is an alteration.
+	if f := s.reader.Flavor; chain == 0 && f != nil && copyOf(f.Launcher).Tool != launching.Tool {
 		problems[0].Severity = packspec.SeverityWarning
 		problems[0].Message += "; the stored bytes are taken as they are"
 	}
@@ -200,6 +201,9 @@ func (s *StoredSlot) mode() (mode fs.FileMode, signed bool) {
 // Destination returns where [Reader.Extract] puts the slot, below its directory
 // and with forward slashes: the name of a file, or the directory that a tar is
 // unpacked into. It is "" if the slot's target is unsafe, and so is refused.
+//
+// It goes by the slot's operations. A file that proves to be a tar, as
+// [ExtractOptions.DetectTar] describes, is unpacked into the parent of this name.
 func (s *StoredSlot) Destination() string {
 	if extract.CheckName(s.signed.target, runtime.GOOS) != nil {
 		return ""

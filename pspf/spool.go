@@ -2,8 +2,14 @@ package pspf
 
 import (
 	"bytes"
+	"cmp"
+	"crypto/rand"
 	"io"
 	"os"
+	"path/filepath"
+	"runtime"
+
+	"github.com/packspec/packspec/internal/atomicfile"
 )
 
 // spoolMemory is how much a spool holds before it needs a file.
@@ -25,17 +31,30 @@ func (s *spool) Write(p []byte) (n int, err error) {
 		return len(p), nil
 	}
 	if s.file == nil {
-		if s.file, err = os.CreateTemp(s.dir, ".tmp-"); err != nil {
+		if s.file, err = createTemporary(s.dir); err != nil {
 			return 0, err
 		}
-		// Where an open file can lose its name, not even a crash leaves it behind.
-		_ = os.Remove(s.file.Name())
 	}
 	if _, err := s.file.Write(s.tail); err != nil {
 		return 0, err
 	}
 	s.tail = s.tail[:0]
 	return s.file.Write(p)
+}
+
+// createTemporary makes a file that not even a crash leaves behind: it loses its
+// name at once or, on Windows, when it is closed.
+func createTemporary(dir string) (*os.File, error) {
+	flags := os.O_RDWR | os.O_CREATE | os.O_EXCL
+	if runtime.GOOS == "windows" {
+		flags |= 0x04000000 // FILE_FLAG_DELETE_ON_CLOSE
+	}
+	name := filepath.Join(cmp.Or(dir, os.TempDir()), atomicfile.TempPrefix+rand.Text())
+	f, err := os.OpenFile(name, flags, 0o600)
+	if err == nil {
+		_ = os.Remove(name)
+	}
+	return f, err
 }
 
 // reader returns all that was written.

@@ -311,3 +311,23 @@ func TestProfileIsByFormatAlone(t *testing.T) {
 		}
 	}
 }
+
+func TestRefusalNamesThePackage(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "file")
+	must(t, os.WriteFile(file, nil, 0o644))
+	for _, dir := range []string{"", file} {
+		err := mustOpen(t, sample(t)).Extract(t.Context(), dir, pspf.ExtractOptions{})
+		if !errors.As(err, new(*fs.PathError)) || !strings.HasPrefix(err.Error(), "pspf: extract ") {
+			t.Errorf("into %q: %v", dir, err)
+		}
+	}
+}
+
+// Only flavorpack's builders have an excuse for a descriptor without operations.
+func TestOperationsCannotBeStrippedFromOurPackages(t *testing.T) {
+	c := runnable("sh {workenv}/run.sh", nil)
+	c.Launcher = strings.NewReader(ourLauncher)
+	file, _ := build(t, c)
+	_, err := verify(t, editSlot(file, 0, func(d []byte) { clear(d[40:48]) }))
+	wantProblems(t, err, "302 slots[0].operations")
+}

@@ -2,6 +2,7 @@ package pspf
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto"
 	"crypto/rand"
@@ -10,13 +11,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 
 	"golang.org/x/crypto/ed25519"
 
 	"github.com/packspec/packspec"
-	"github.com/packspec/packspec/internal/atomicfile"
 	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/keyfile"
 	"github.com/packspec/packspec/internal/report"
@@ -81,13 +83,19 @@ func Write(ctx context.Context, w io.Writer, c Contents, opts WriteOptions) (war
 }
 
 // WriteFile is like [Write] for a file, which is made executable and appears
-// whole or not at all.
-func WriteFile(ctx context.Context, name string, c Contents, opts WriteOptions) (warnings packspec.Problems, err error) {
-	if opts.TempDir == "" {
-		opts.TempDir = filepath.Dir(name)
+// whole or not at all. What a killed call leaves beside it is removed by the next.
+func WriteFile(ctx context.Context, name string, c Contents, opts WriteOptions) (packspec.Problems, error) {
+	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
+		return nil, &fs.PathError{Op: "create", Path: name, Err: errors.New("exists and is not a regular file")}
 	}
-	return write(ctx, c, opts, func(fill func(io.Writer) error) error { return atomicfile.Write(name, 0o755, fill) })
+	dir := filepath.Dir(name)
+	extract.Sweep(dir) // first, since dir may be among the sources
+	opts.TempDir = cmp.Or(opts.TempDir, dir)
+	return write(ctx, c, opts, func(fill func(io.Writer) error) error { return extract.WriteFile(name, 0o755, fill) })
 }
+
+// An output has fill write a package to its destination.
+type output func(fill func(io.Writer) error) error
 
 // A builder is one call of Write.
 type builder struct {
@@ -104,7 +112,7 @@ type builder struct {
 	unrunnable packspec.Problems // what is wrong with the command or entry point
 }
 
-func write(ctx context.Context, c Contents, opts WriteOptions, output func(fill func(io.Writer) error) error) (packspec.Problems, error) {
+func write(ctx context.Context, c Contents, opts WriteOptions, out output) (packspec.Problems, error) {
 	b := &builder{
 		meter:   stream.NewMeter(ctx, -1, opts.Progress),
 		spool:   spool{dir: opts.TempDir},
@@ -114,15 +122,9 @@ func write(ctx context.Context, c Contents, opts WriteOptions, output func(fill 
 	}
 	defer b.spool.discard()
 	defer b.codecs.discard()
-	if opts.Key == nil {
-		return nil, errors.New("pspf: every package is signed, but no key was given")
-	}
-	if key, ok := opts.Key.(ed25519.PrivateKey); ok && len(key) != ed25519.PrivateKeySize {
-		return nil, fmt.Errorf("pspf: an Ed25519 private key has %d bytes, not %d", ed25519.PrivateKeySize, len(key))
-	}
-	public, ok := opts.Key.Public().(ed25519.PublicKey)
-	if !ok {
-		return nil, fmt.Errorf("pspf: %w", keys.Check(opts.Key.Public()))
+	public, err := publicHalf(opts.Key)
+	if err != nil {
+		return nil, err
 	}
 	d, err := newDraft(c)
 	if err != nil {
@@ -161,17 +163,33 @@ func write(ctx context.Context, c Contents, opts WriteOptions, output func(fill 
 	if err != nil {
 		return nil, err
 	}
-	if err := output(func(w io.Writer) error { return b.emit(ctx, w, compressed) }); err != nil {
+	if err := out(func(w io.Writer) error { return b.emit(ctx, w, compressed) }); err != nil {
 		return nil, err
 	}
 	return b.warnings.Problems(), nil
+}
+
+// publicHalf refuses a signer that cannot sign a package.
+func publicHalf(signer crypto.Signer) (ed25519.PublicKey, error) {
+	if signer == nil {
+		return nil, errors.New("pspf: every package is signed, but no key was given")
+	}
+	if key, ok := signer.(ed25519.PrivateKey); ok && len(key) != ed25519.PrivateKeySize {
+		return nil, fmt.Errorf("pspf: an Ed25519 private key has %d bytes, not %d", ed25519.PrivateKeySize, len(key))
+	}
+	public, ok := signer.Public().(ed25519.PublicKey)
+	if !ok {
+		return nil, fmt.Errorf("pspf: %w", keys.Check(signer.Public()))
+	}
+	return public, nil
 }
 
 // storeLauncher puts the launcher in the spool, and its digest in d.
 func (b *builder) storeLauncher(launcher io.Reader, d *draft) error {
 	h := sha256.New()
 	if launcher != nil {
-		if _, err := io.CopyBuffer(io.MultiWriter(&b.spool, h, &b.launcher), b.meter.Reader(launcher), b.buf); err != nil {
+		out := io.MultiWriter(&b.spool, h, &b.launcher)
+		if _, err := io.CopyBuffer(out, b.meter.Reader(launcher), b.buf); err != nil {
 			return err
 		}
 	}
@@ -270,7 +288,8 @@ func (b *builder) emit(ctx context.Context, w io.Writer, metadata []byte) error 
 		return err
 	}
 	spooled := b.spool.reader()
-	whole := io.MultiReader(io.LimitReader(spooled, int64(x.LauncherSize)), bytes.NewReader(middle), spooled, bytes.NewReader(trailer))
+	launcher := io.LimitReader(spooled, int64(x.LauncherSize))
+	whole := io.MultiReader(launcher, bytes.NewReader(middle), spooled, bytes.NewReader(trailer))
 	// Hiding the methods of w keeps it to the large buffer.
 	_, err = io.CopyBuffer(struct{ io.Writer }{w}, stream.NewMeter(ctx, -1, nil).Reader(whole), b.buf)
 	return err

@@ -194,7 +194,7 @@ func (j *job) tryReplaceInTwoSteps() error {
 	}
 	if err := os.Rename(j.dir, backup); isMountPoint(err) {
 		const reason = "a mount point cannot be replaced; extract to a directory inside it"
-		return &fs.PathError{Op: "extract", Path: j.dir, Err: &refusal{reason, err}}
+		return refuse(j.dir, reason, err)
 	} else if err != nil {
 		return err
 	}

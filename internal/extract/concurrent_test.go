@@ -177,7 +177,14 @@ func TestMain(m *testing.M) {
 			_, _ = io.Copy(io.Discard, os.Stdin)
 		}
 	}
-	for again := true; again && err == nil; again = task == "repeat" {
+	if way == "file" && err == nil {
+		err = extract.WriteFile(dir, 0o644, func(w io.Writer) error {
+			_, err := io.WriteString(w, version)
+			staged()
+			return err
+		})
+	}
+	for again := way != "file"; again && err == nil; again = task == "repeat" {
 		err = install(dir, ways[way], version, staged)
 	}
 	if err != nil {
@@ -278,6 +285,19 @@ func TestLeftovers(t *testing.T) {
 		}
 		living.finish(t)
 		wantRelease(t, dir, "living")
+	}
+}
+
+func TestLeftoversOfAFile(t *testing.T) {
+	name := workDir(t)
+	dir := filepath.Dir(name)
+	living, doomed := start(t, "pause", "file", name, "living"), start(t, "pause", "file", name, "doomed")
+	doomed.kill(t)
+	start(t, "once", "merge", filepath.Join(dir, "other"), "1").finish(t) // sweeps as their user
+	living.finish(t)
+	data, err := os.ReadFile(name)
+	if left := names(t, dir); string(data) != "living" || len(left) != 2 {
+		t.Errorf("the file has %q (%v), among %q", data, err, left)
 	}
 }
 

@@ -2,7 +2,6 @@ package extract
 
 import (
 	"errors"
-	"io/fs"
 	"maps"
 	"path"
 	"slices"
@@ -94,6 +93,5 @@ func (n *node) holds(other *node) bool {
 func cannotCopy(link *node, target string) error {
 	const cure = "extract to a file system that has links or, on Windows, turn on Developer Mode"
 	reason := "symbolic links cannot be made here, and this one cannot be copied, as it leads to " + target
-	err := &refusal{reason + "; " + cure, errors.ErrUnsupported}
-	return &fs.PathError{Op: "extract", Path: report.Quote(link.path()), Err: err}
+	return refuse(report.Quote(link.path()), reason+"; "+cure, errors.ErrUnsupported)
 }

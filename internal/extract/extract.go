@@ -53,8 +53,15 @@ const (
 	DefaultMaxEntries = 250_000
 )
 
+// op is the Op of each [fs.PathError] that this package words itself.
+const op = "extract"
+
 // Options are the settings of one extraction.
 type Options struct {
+	// Package is the public package that the user called. Its name goes before
+	// each refusal of the destination, as in "pspf: extract DIR: …".
+	Package string
+
 	// MaxBytes limits the total size of the files written.
 	MaxBytes int64
 
@@ -93,6 +100,15 @@ type Options struct {
 // is as it was. What a killed process leaves in or beside dir is removed by the
 // next call.
 func Into(ctx context.Context, dir string, opts Options, fill func(*Tree) error) error {
+	err := into(ctx, dir, opts, fill)
+	// The error is not wrapped, since os.IsPermission would not look into it.
+	if e, ok := errors.AsType[*fs.PathError](err); ok && e.Op == op && opts.Package != "" {
+		e.Op = opts.Package + ": " + op
+	}
+	return err
+}
+
+func into(ctx context.Context, dir string, opts Options, fill func(*Tree) error) error {
 	j, err := newJob(dir, opts)
 	if err != nil {
 		return err
@@ -136,7 +152,7 @@ func newJob(name string, opts Options) (*job, error) {
 		return nil, inTheWay(dir, "replacing it would delete the file being extracted")
 	}
 	if err != nil {
-		return nil, &fs.PathError{Op: "extract", Path: cmp.Or(name, `""`), Err: err}
+		return nil, &fs.PathError{Op: op, Path: cmp.Or(name, `""`), Err: err}
 	}
 	opts.MaxBytes = cmp.Or(opts.MaxBytes, DefaultMaxBytes)
 	opts.MaxEntries = cmp.Or(opts.MaxEntries, DefaultMaxEntries)

@@ -199,12 +199,15 @@ func (m *merger) undo(moves []move) (failure error) {
 	if err := m.dest.Rename(path.Join(m.stage, oldDir), kept); err != nil {
 		return errors.Join(failure, err)
 	}
-	return fmt.Errorf("the earlier files could not be put back from %s: %w", filepath.Join(m.dest.Name(), kept), failure)
+	reason := fmt.Sprintf("the earlier files could not be put back from %s: %v", kept, failure)
+	return refuse(m.dest.Name(), reason, failure)
 }
 
 // inTheWay returns the error for something on disk that must not be replaced.
-func inTheWay(name, reason string) error {
-	return &fs.PathError{Op: "extract", Path: name, Err: &refusal{reason, fs.ErrExist}}
+func inTheWay(name, reason string) error { return refuse(name, reason, fs.ErrExist) }
+
+func refuse(name, reason string, cause error) error {
+	return &fs.PathError{Op: op, Path: name, Err: &refusal{reason, cause}}
 }
 
 // A refusal matches its cause, whose own words would only confuse the reason.

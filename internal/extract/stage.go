@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"crypto/rand"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
 	"sync"
 
+	"github.com/packspec/packspec/internal/atomicfile"
 	"github.com/packspec/packspec/internal/filelock"
 )
 
@@ -42,7 +44,7 @@ func newStage(base string) (*stage, error) {
 		s := &stage{path: filepath.Join(base, stagePrefix+rand.Text())}
 		err := os.Mkdir(s.path, 0o700)
 		if err != nil {
-			return nil, &fs.PathError{Op: "extract", Path: base, Err: errors.Unwrap(err)}
+			return nil, &fs.PathError{Op: op, Path: base, Err: errors.Unwrap(err)}
 		}
 		if s.release, err = tryLock(filepath.Join(s.path, ownerFile)); err == nil {
 			return s, nil
@@ -65,6 +67,28 @@ func (s *stage) remove() {
 	os.Remove(s.path)
 }
 
+// WriteFile is [atomicfile.Write] for a large file: that is written in a stage, so
+// what a killed process leaves of it goes with the next [Sweep] of its directory.
+func WriteFile(name string, perm fs.FileMode, fill func(io.Writer) error) error {
+	dir := filepath.Dir(name)
+	s, err := newStage(dir)
+	if err != nil {
+		return &fs.PathError{Op: "create", Path: name, Err: errors.Unwrap(err)}
+	}
+	defer s.remove()
+	if err := os.Mkdir(s.tree(), 0o700); err != nil {
+		return err
+	}
+	staged := filepath.Join(s.tree(), filepath.Base(name))
+	if err := atomicfile.Write(staged, perm, fill); err != nil {
+		return err
+	}
+	if err := os.Rename(staged, name); err != nil {
+		return err
+	}
+	return atomicfile.SyncDir(dir)
+}
+
 // Sweep removes what killed processes of this user left in dir, and reports
 // whether a living one has a stage there.
 func Sweep(dir string) (inUse bool) {
@@ -75,7 +99,7 @@ func Sweep(dir string) (inUse bool) {
 				release()
 			}
 		}
-		if !strings.HasPrefix(name, stagePrefix) || !isOwnDirectory(path) {
+		if !IsStage(name) || !isOwnDirectory(path) {
 			continue
 		}
 		// Where the system has no locks nothing shows that an owner is dead.
@@ -89,6 +113,9 @@ func Sweep(dir string) (inUse bool) {
 }
 
 func reservedNames(dir string) (reserved []string) {
+	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+		return nil // opening a pipe would block
+	}
 	d, err := os.Open(dir)
 	if err != nil {
 		return nil
@@ -106,10 +133,13 @@ func reservedNames(dir string) (reserved []string) {
 	return reserved
 }
 
+// IsStage reports whether a name in a directory is that of work in progress.
+func IsStage(name string) bool { return strings.HasPrefix(name, stagePrefix) }
+
 // isOwnDirectory guards against what others may plant in a shared directory.
 func isOwnDirectory(name string) bool {
 	info, err := os.Lstat(name)
-	return err == nil && info.IsDir() && isOwn(info)
+	return err == nil && info.IsDir() && IsOwn(info)
 }
 
 // heldHere has the names that this process holds where the system has no locks.
@@ -138,7 +168,7 @@ func tryLock(name string) (release func(), err error) {
 func tryLockDirectory(dir string) (release func(), err error) {
 	release, err = tryLock(filepath.Join(dir, lockName))
 	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		err = &fs.PathError{Op: "extract", Path: dir, Err: e.Err}
+		err = &fs.PathError{Op: op, Path: dir, Err: e.Err}
 	}
 	return release, err
 }

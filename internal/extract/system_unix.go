@@ -9,7 +9,8 @@ import (
 	"syscall"
 )
 
-func isOwn(info fs.FileInfo) bool {
+// IsOwn reports whether a file belongs to this process's user.
+func IsOwn(info fs.FileInfo) bool {
 	stat, ok := info.Sys().(*syscall.Stat_t)
 	return ok && int(stat.Uid) == os.Geteuid()
 }

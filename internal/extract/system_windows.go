@@ -7,7 +7,9 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-func isOwn(fs.FileInfo) bool  { return true }
+// IsOwn is always true: a FileInfo of Windows names no owner.
+func IsOwn(fs.FileInfo) bool { return true }
+
 func isMountPoint(error) bool { return false }
 
 // isBusy reports whether err may pass once another program has closed a file.

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/internal/filelock"
 )
 
@@ -48,7 +49,7 @@ func intrudes(dir string) bool {
 	}
 	for parent := dir; parent != filepath.Dir(parent); parent = filepath.Dir(parent) {
 		if info, err := os.Stat(parent); err == nil {
-			return parent != dir && !isOwn(info)
+			return parent != dir && !extract.IsOwn(info)
 		}
 	}
 	return false

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
 // A startError says why a program that was unpacked, or would be, cannot run here.
@@ -27,8 +28,11 @@ func cannotRun(format string, args ...any) error {
 	return startError{fmt.Errorf("launch: "+format, args...)}
 }
 
-// plain returns the text of an error without the name of this package.
-func plain(err error) string { return strings.TrimPrefix(err.Error(), "launch: ") }
+// An unnamed is an error without the name of this package, for use within another.
+type unnamed struct{ error }
+
+func (e unnamed) Error() string { return strings.TrimPrefix(e.error.Error(), "launch: ") }
+func (e unnamed) Unwrap() error { return e.error }
 
 // A command is a program that is about to be started.
 type command struct {
@@ -168,7 +172,7 @@ func (c *command) explain(err error) error {
 }
 
 func firstLine(name string) []byte {
-	f, err := openFile(name)
+	f, err := launching.Open(name)
 	if err != nil {
 		return nil
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/pspf"
+	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
 const bareUsage = `usage: launcher [--key FILE] PACKAGE [ARGS]
@@ -69,30 +70,62 @@ func (l *launcher) parseCommand() {
 		l.action = "info"
 	}
 	if l.action == "info" && len(l.args) > 0 {
-		l.action, l.args = l.args[0], l.args[1:]
+		l.action = l.next()
 	}
 	if l.action == "-h" || l.action == "--help" {
 		l.action = "help"
 	}
 }
 
-// parseFlags reads the arguments of a launcher that has no package of its own.
-func (l *launcher) parseFlags() error {
-	next := func() (arg string) {
-		if len(l.args) > 0 {
-			arg, l.args = l.args[0], l.args[1:]
-		}
-		return arg
+// openNamed reads the arguments of a launcher that has no package of its own, and
+// opens the one that they name. There is none if they ask for help.
+func (l *launcher) openNamed() (*os.File, error) {
+	if err := l.parseFlags(); err != nil || l.action == "help" {
+		return nil, err
 	}
-	arg := next()
-	for ; strings.HasPrefix(arg, "-") && arg != "--"; arg = next() {
+	name := l.next()
+	switch name {
+	case "help":
+		l.action = name
+		return nil, nil
+	case "--":
+		name = l.next()
+	}
+	if name == "" {
+		return nil, wrongCall("name the package to run\n\n%s", strings.TrimSpace(bareUsage))
+	}
+	// Where no program takes what follows the name, flags may stand there too.
+	if l.action != "run" {
+		if err := l.parseFlags(); err != nil || l.action == "help" {
+			return nil, err
+		}
+	}
+	f, err := launching.Open(name)
+	if err == nil {
+		l.self = name
+	}
+	return f, err
+}
+
+// next takes an argument, or returns "" if none is left.
+func (l *launcher) next() (arg string) {
+	if len(l.args) > 0 {
+		arg, l.args = l.args[0], l.args[1:]
+	}
+	return arg
+}
+
+// parseFlags takes the flags that come next.
+func (l *launcher) parseFlags() error {
+	for len(l.args) > 0 && strings.HasPrefix(l.args[0], "-") && l.args[0] != "--" {
+		arg := l.next()
 		switch flag, value, hasValue := strings.Cut(strings.TrimPrefix(arg[1:], "-"), "="); {
 		case flag == "h" || flag == "help":
 			l.action = "help"
 			return nil
 		case flag == "key":
 			if !hasValue {
-				value = next()
+				value = l.next()
 			}
 			if err := l.readKey(value); err != nil {
 				return err
@@ -105,24 +138,7 @@ func (l *launcher) parseFlags() error {
 			l.action = flag
 		}
 	}
-	switch arg {
-	case "help":
-		l.action = arg
-		return nil
-	case "--":
-		arg = next()
-	}
-	if arg == "" {
-		return wrongCall("name the package to run\n\n%s", strings.TrimSpace(bareUsage))
-	}
-	l.self = arg
-	flagFollows := len(l.args) > 0 && strings.HasPrefix(l.args[0], "-") && l.args[0] != "--"
-	if l.action == "run" || !flagFollows {
-		return nil
-	}
-	// There is no program to take what follows, so flags may stand there too.
-	l.args = append(l.args, "--", arg)
-	return l.parseFlags()
+	return nil
 }
 
 func (l *launcher) readKey(name string) error {
@@ -143,7 +159,7 @@ func (l *launcher) readKey(name string) error {
 	}
 	key, err := pspf.ParsePublicKey(data)
 	if err != nil {
-		return fmt.Errorf("%s: %w", name, err)
+		return fmt.Errorf("%s: %w", name, errors.Unwrap(err)) // without "pspf: "
 	}
 	l.opts.Key = key
 	return nil
@@ -225,5 +241,5 @@ func (l *launcher) extract(ctx context.Context, p *pkg) error {
 	if err != nil || n < 0 || n >= len(p.Slots) {
 		return wrongCall("there is no slot %s: the package has %d, from 0", report.Quote(l.args[0]), len(p.Slots))
 	}
-	return p.ExtractSlots(ctx, l.args[1], p.Slots[n:n+1], pspf.ExtractOptions{DetectTar: p.Flavor != nil && !p.forUs()})
+	return p.ExtractSlots(ctx, l.args[1], p.Slots[n:n+1], pspf.ExtractOptions{DetectTar: p.detectsTar()})
 }

@@ -1,7 +1,6 @@
 package launch
 
 import (
-	"maps"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -21,17 +20,15 @@ func (p *pkg) flavorPlan() (pl plan, err error) {
 	if pl.argv, err = p.words(f.Execution.Command); err != nil {
 		return pl, err
 	}
-	asItIs := func(text string) string { return text }
 	if f.Runtime != nil && f.Runtime.Env != nil {
 		env := f.Runtime.Env
-		pl.pass, pl.unset, pl.rename, pl.set = env.Pass, env.Unset, listOf(env.Map, asItIs), listOf(env.Set, asItIs)
+		pl.pass, pl.unset = env.Pass, env.Unset
+		pl.rename, pl.set = listOf(env.Map, asItIs), listOf(env.Set, asItIs)
 	}
 	if f.Workenv != nil {
 		pl.set = append(pl.set, listOf(f.Workenv.Env, p.fill)...)
 	}
-	variables := map[string]string{}
-	maps.Copy(variables, f.Execution.Environment)
-	maps.Copy(variables, f.Execution.Env)
+	variables := launching.Variables(f.Execution.Env, f.Execution.Environment)
 	if p.forUs() {
 		pl.expand = listOf(variables, func(text string) string { return p.fillWith(text, escapeDollars) })
 	} else {
@@ -52,7 +49,9 @@ func (p *pkg) words(command string) ([]string, error) {
 	return words, nil
 }
 
-func (p *pkg) fill(text string) string { return p.fillWith(text, func(s string) string { return s }) }
+func asItIs(text string) string { return text }
+
+func (p *pkg) fill(text string) string { return p.fillWith(text, asItIs) }
 
 // fillWith replaces the placeholders in text by their quoted values, in one pass.
 func (p *pkg) fillWith(text string, quote func(string) string) string {
@@ -84,7 +83,7 @@ func (p *pkg) placeholder(name string) (value string, ok bool) {
 	}
 	s := p.Slots[n]
 	file := p.entry.path(s.Destination())
-	if !p.forUs() && !s.Descriptor.Chain.IsTar() && p.lifeOf(n) == fixed && !exists(file) {
+	if p.detectsTar() && !s.Descriptor.Chain.IsTar() && p.lifeOf(n) == fixed && !exists(file) {
 		return filepath.Dir(file), true // it was found to be a tar
 	}
 	return file, true

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
 // Options are the settings for running a package.
@@ -79,8 +80,8 @@ func Run(ctx context.Context, name string, args []string, opts Options) error {
 // what the cache holds of it. It returns the files that are missing or changed,
 // by their names in the package; there are none if it is not in the cache.
 //
-// It passes over the files that may change: those of other lifecycles than the
-// ones that are unpacked once, and whatever the program or its setup commands wrote.
+// It compares only the slots that are unpacked once and kept. It passes over files
+// that the package did not bring, and those that its setup commands changed.
 func Verify(ctx context.Context, name string, opts Options) (damaged []string, err error) {
 	err = withPackage(name, opts, func(p *pkg) error {
 		damaged, err = p.verify(ctx)
@@ -103,7 +104,7 @@ func Clear(ctx context.Context, name string, opts Options) error {
 }
 
 func withPackage(name string, opts Options, use func(*pkg) error) error {
-	f, err := openFile(name)
+	f, err := launching.Open(name)
 	if err != nil {
 		return err
 	}

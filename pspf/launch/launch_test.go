@@ -3,6 +3,7 @@ package launch_test
 import (
 	"bytes"
 	"context"
+	"crypto/ed25519"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -109,7 +110,11 @@ func TestKey(t *testing.T) {
 			t.Errorf("with another key: %v", err)
 		}
 		a.opts.Key = "text"
-		a.refuses("key")
+		a.refuses("launch: the key")
+		a.opts.Key = ed25519.PublicKey(nil) // as a map of such keys gives
+		if err := a.refusal("key"); !errors.Is(err, packspec.ErrNoKey) {
+			t.Errorf("with an empty key: %v", err)
+		}
 		a.opts.Key = key.Public()
 		a.expect("ran", "ran")
 	}

@@ -208,7 +208,7 @@ func (s *session) end(ctx context.Context, succeeded bool) error {
 	}
 	defer s.staying.Unlock()
 	p := s.pkg
-	return p.explain(p.entry.locked(ctx, func() (err error) {
+	return p.entry.locked(ctx, func() (err error) {
 		s.staying.Unlock()
 		state := readRecord(p.entry.stateFile())
 		if state == nil {
@@ -225,5 +225,5 @@ func (s *session) end(ctx context.Context, succeeded bool) error {
 			err = errors.Join(err, p.unpack(ctx, shutdown, nil))
 		}
 		return err
-	}))
+	})
 }

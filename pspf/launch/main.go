@@ -42,6 +42,9 @@ func Main(opts Options) {
 	}
 	if err != nil {
 		l.print(err)
+		if report.Of(err) != nil && !l.bare {
+			fmt.Fprintln(os.Stderr, "Nothing was run. If the file was damaged on its way here, get it again.")
+		}
 		os.Exit(l.exitCode(err))
 	}
 	os.Exit(0)
@@ -58,15 +61,13 @@ type launcher struct {
 
 func (l *launcher) main() error {
 	defer tieChildren()()
-	f, isPackage, err := openSelf()
+	f, isPackage, err := openSelf(l.self)
 	if err != nil {
 		return err
 	}
 	if l.bare = !isPackage; l.bare {
 		f.Close()
-		if err = l.parseFlags(); err == nil && l.action != "help" {
-			f, err = openFile(l.self)
-		}
+		f, err = l.openNamed()
 	} else {
 		l.parseCommand()
 	}
@@ -114,7 +115,7 @@ func (l *launcher) run(p *pkg) error {
 	}
 	// The exit status is the program's, even if the tree could not be tidied.
 	if err := s.end(context.Background(), err == nil); err != nil {
-		l.print(err)
+		l.print(p.explain(err))
 	}
 	return err
 }
@@ -178,11 +179,7 @@ func showProgress(ctx context.Context, name string, percent *atomic.Int64) {
 }
 
 func (l *launcher) print(err error) {
-	text := plain(err)
-	if report.Of(err) != nil && !l.bare {
-		text += "\nNothing was run. If the file was damaged on its way here, get it again."
-	}
-	fmt.Fprintln(os.Stderr, escapeLines(filepath.Base(l.self)+": "+text))
+	fmt.Fprintln(os.Stderr, escapeLines(filepath.Base(l.self)+": "+unnamed{err}.Error()))
 }
 
 // escapeLines keeps text from a package from steering the terminal.

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
 	"os"
 	"slices"
@@ -48,14 +47,6 @@ type pkg struct {
 	onUnpack func() // if set, is called when a first start begins to unpack, or to wait for that
 }
 
-func openFile(name string) (*os.File, error) {
-	// Opening a pipe would block.
-	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
-		return nil, &fs.PathError{Op: "open", Path: name, Err: errors.New("not a regular file")}
-	}
-	return os.Open(name)
-}
-
 func newPkg(f *os.File, opts Options) (*pkg, error) {
 	if opts.RequireKey && opts.Key == nil {
 		return nil, fmt.Errorf("launch: %w", packspec.ErrNoKey)
@@ -73,7 +64,7 @@ func newPkg(f *os.File, opts Options) (*pkg, error) {
 	if p.cache, err = openCache(opts.CacheDir); err != nil {
 		return nil, err
 	}
-	p.identity = p.cache.nameFor(trailer, stampOf(info), fileIdentity(f, info), strconv.FormatBool(opts.Dev))
+	p.identity = p.cache.nameFor(trailer, stampOf(info), fileIdentity(f), strconv.FormatBool(opts.Dev))
 	return p, nil
 }
 
@@ -140,6 +131,9 @@ func (p *pkg) forUs() bool {
 	return p.Flavor.Launcher != nil && p.Flavor.Launcher.Tool == launching.Tool
 }
 
+// detectsTar reports whether any slot that looks like a tar archive is unpacked.
+func (p *pkg) detectsTar() bool { return p.Flavor != nil && !p.forUs() }
+
 // checkAll holds every slot, and the launcher if it is signed, against the metadata.
 func (p *pkg) checkAll(ctx context.Context) error {
 	_, err := p.Verify(ctx, pspf.VerifyOptions{})
@@ -160,12 +154,13 @@ func (p *pkg) checkUnused(ctx context.Context) error {
 // start it checks the launcher too.
 func (p *pkg) stage(ctx context.Context, l life, first bool) (dir string, err error) {
 	opts := pspf.ExtractOptions{
-		DetectTar:       p.Flavor != nil && !p.forUs(),
+		DetectTar:       p.detectsTar(),
 		MaxUnpackedSize: math.MaxInt64,
 		MaxEntries:      math.MaxInt32,
 	}
 	if first {
 		opts.Progress = p.opts.Progress
+		// Only RequireLauncher has the launcher read, and it needs a key. Load has judged the signer.
 		opts.Key, opts.RequireLauncher = ed25519.PublicKey(slices.Clone(p.Index.PublicKey[:])), true
 	}
 	dir = p.entry.scratch(string(l))
@@ -173,19 +168,19 @@ func (p *pkg) stage(ctx context.Context, l life, first bool) (dir string, err er
 		return "", err
 	}
 	err = p.ExtractSlots(ctx, dir, p.slots[l], opts)
-	if errors.Is(err, pspf.ErrLauncherNotSigned) {
+	if errors.Is(err, pspf.ErrLauncherNotSigned) { // so there is nothing to check it against
 		opts.RequireLauncher = false
 		err = p.ExtractSlots(ctx, dir, p.slots[l], opts)
 	}
 	return dir, err
 }
 
-// explain adds the cure to a failure of the cache's disk.
+// explain makes an error ready for the caller: it adds the cure for a full disk.
 func (p *pkg) explain(err error) error {
-	if err == nil || !isFull(err) {
+	if err = launching.Rename("launch", err); !isFull(err) {
 		return err
 	}
 	const format = "launch: the disk of the cache %s is full; " +
 		"free some space, or set %s to a directory on another disk: %w"
-	return fmt.Errorf(format, p.cache, cacheVariable, err)
+	return fmt.Errorf(format, p.cache, cacheVariable, unnamed{err})
 }

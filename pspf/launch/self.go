@@ -16,8 +16,8 @@ const endMarker = "\U0001FA84"
 
 // openSelf opens this program's file, and reports whether a package, or what is left
 // of one, follows the program. The system is asked first, as argv[0] can be anything.
-func openSelf() (f *os.File, isPackage bool, err error) {
-	places := []func() (string, error){os.Executable, func() (string, error) { return exec.LookPath(os.Args[0]) }}
+func openSelf(argv0 string) (f *os.File, isPackage bool, err error) {
+	places := []func() (string, error){os.Executable, func() (string, error) { return exec.LookPath(argv0) }}
 	if runtime.GOOS == "linux" {
 		// This is the file even after an upgrade has replaced it.
 		places[0] = func() (string, error) { return "/proc/self/exe", nil }

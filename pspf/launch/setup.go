@@ -135,7 +135,7 @@ func (p *pkg) execute(ctx context.Context, s *setupStep) error {
 	pl := plan{tree: tree, argv: argv, flavor: true, set: []string{setupVariable, tree}}
 	c, err := pl.command(p.name, files, p.opts.environ())
 	if err != nil {
-		return errors.New(plain(err))
+		return errors.New(unnamed{err}.Error()) // it is not the package's program that cannot run
 	}
 	// A pipe would be held open by any daemon that the command starts.
 	output, err := os.Create(p.entry.scratch("output"))
@@ -145,7 +145,7 @@ func (p *pkg) execute(ctx context.Context, s *setupStep) error {
 	defer output.Close()
 	if err := c.run(ctx, nil, func(cmd *exec.Cmd) { cmd.Stdout, cmd.Stderr = output, output }); err != nil {
 		// Not wrapped: an ExitError would pass for the program's own.
-		return fmt.Errorf("%s: %s%s", report.Quote(s.Command), plain(err), endOf(output))
+		return fmt.Errorf("%s: %s%s", report.Quote(s.Command), unnamed{err}.Error(), endOf(output))
 	}
 	return nil
 }

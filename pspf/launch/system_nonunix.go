@@ -10,11 +10,10 @@ import (
 )
 
 // On Windows the user's profile is private, and what is made in it inherits that.
-func isOwn(fs.FileInfo) bool                  { return true }
 func isTrusted(fs.FileInfo) bool              { return true }
 func closeToOthers(string, fs.FileInfo) error { return nil }
 
-func fileIdentity(f *os.File, _ fs.FileInfo) string {
+func fileIdentity(f *os.File) string {
 	name, _ := filepath.Abs(f.Name())
 	return name
 }

@@ -12,15 +12,12 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/packspec/packspec/internal/extract"
 )
 
-func isOwn(info fs.FileInfo) bool {
-	stat, ok := info.Sys().(*syscall.Stat_t)
-	return ok && int(stat.Uid) == os.Geteuid()
-}
-
 // isTrusted reports whether only this user can have put anything in a directory.
-func isTrusted(info fs.FileInfo) bool { return isOwn(info) && info.Mode()&0o022 == 0 }
+func isTrusted(info fs.FileInfo) bool { return extract.IsOwn(info) && info.Mode()&0o022 == 0 }
 
 // closeToOthers also fails if the owner cannot write to dir.
 func closeToOthers(dir string, info fs.FileInfo) error {
@@ -34,7 +31,7 @@ func closeToOthers(dir string, info fs.FileInfo) error {
 }
 
 // fileIdentity has the time of the last change, which no program can set back.
-func fileIdentity(f *os.File, _ fs.FileInfo) string {
+func fileIdentity(f *os.File) string {
 	var stat unix.Stat_t
 	if unix.Fstat(int(f.Fd()), &stat) != nil {
 		return time.Now().String()

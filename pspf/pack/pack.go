@@ -25,6 +25,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/pspf"
+	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
 // Options say what to pack and how it runs. Set Name, Version, one of Dir and
@@ -173,7 +174,7 @@ func pack(ctx context.Context, opts Options, out output, write writeFunc) (*Resu
 	settings := pspf.WriteOptions{Key: opts.Key, Level: opts.Level, RequireEntryPoint: true, Progress: opts.Progress}
 	warnings, err := write(contents, settings)
 	if err != nil {
-		return nil, t.explain(err)
+		return nil, launching.Rename("pack", t.explain(err))
 	}
 
 	result := &Result{Warnings: warnings}

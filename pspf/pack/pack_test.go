@@ -147,7 +147,8 @@ func TestLinksThatCannotBeFollowed(t *testing.T) {
 }
 
 func TestOutputWithinDir(t *testing.T) {
-	lay(t, "app/main", "app/.tmp-ABCDEFGHIJKLMNOPQRSTUVWXYZ", "app/.tmp-notes")
+	const killed = "app/.tmp-extract-stage-ABC"
+	lay(t, "app/main", "app/.tmp-ABCDEFGHIJKLMNOPQRSTUVWXYZ", "app/.tmp-notes", killed+"/new/app.psp")
 	var runs [2][]byte
 	for i := range runs {
 		_, err := pack.WriteFile(t.Context(), "app/app.psp", options())
@@ -155,6 +156,10 @@ func TestOutputWithinDir(t *testing.T) {
 		runs[i], err = os.ReadFile("app/app.psp")
 		must(t, err)
 	}
+	if _, err := os.Lstat(killed); err == nil && runtime.GOARCH != "wasm" { // which has no locks
+		t.Error("what a killed run left is still there")
+	}
+	must(t, os.MkdirAll(killed, 0o700))
 	must(t, os.Remove("app/.tmp-ABCDEFGHIJKLMNOPQRSTUVWXYZ"))
 	f, err := os.Create("app/app.psp")
 	must(t, err)
@@ -230,6 +235,7 @@ func TestWrongOptions(t *testing.T) {
 		"directories need":            func(o *pack.Options) { o.Command, o.EntryPoint, o.Operations = "", "bin/main", "gzip" },
 		"must be OS/ARCH":             func(o *pack.Options) { o.Platform = "../linux/x86_64" },
 		"cannot start programs":       func(o *pack.Options) { o.Platform = "js/wasm" },
+		"pack: gzip has compression":  func(o *pack.Options) { o.Level = 10 },
 		"pattern is empty":            func(o *pack.Options) { o.Exclude = []string{""} },
 	} {
 		opts := options()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/atomicfile"
+	"github.com/packspec/packspec/internal/extract"
 	"github.com/packspec/packspec/pspf"
 )
 
@@ -67,7 +68,8 @@ func (t *tree) slots(chain pspf.Chain) (names []string, sources []pspf.Source, e
 			names = append(names, name)
 			sources = append(sources, pspf.Source{FS: t, Path: name, KeepModes: t.opts.KeepModes})
 		case !e.IsDir():
-			const msg = "this is not a regular file; a symbolic link must be followed (pack --follow-links), or needs operations that start with tar"
+			const msg = "this is not a regular file; " +
+				"a symbolic link must be followed (pack --follow-links), or needs operations that start with tar"
 			refused = append(refused, packspec.Problem{Code: pspf.ErrOperationFailed, Entry: name, Message: msg})
 		case name != ".":
 			if inside, err := t.ReadDir(name); err == nil && len(inside) == 0 {
@@ -135,12 +137,12 @@ func (t *tree) excludes(name string, isDir bool) (excluded bool) {
 	return excluded
 }
 
-// isTemporary reports whether e is a package that is still being written.
+// isTemporary reports whether e is the work of another run, living or killed.
 func (t *tree) isTemporary(dir string, e fs.DirEntry) bool {
 	rest, ok := strings.CutPrefix(e.Name(), atomicfile.TempPrefix)
 	random := len(rest) > 5 && strings.Trim(rest, "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ") == ""
 	if !ok || !random || e.IsDir() {
-		return false
+		return extract.IsStage(e.Name())
 	}
 	info, err := t.Stat(dir)
 	return err == nil && os.SameFile(info, t.out.dir)

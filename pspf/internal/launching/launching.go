@@ -1,9 +1,12 @@
-// Package launching holds what the writer of a package and its launcher must
-// agree on: how a command is split, and how platforms and extensions are named.
+// Package launching holds what packages pspf, pack and launch share: above all,
+// what the writer of a package and its launcher must agree on.
 package launching
 
 import (
+	"errors"
 	"io/fs"
+	"maps"
+	"os"
 	"strconv"
 	"strings"
 )
@@ -26,3 +29,37 @@ func ParseMode(s string) (fs.FileMode, bool) {
 	n, err := strconv.ParseUint(strings.TrimPrefix(s, "0o"), 8, 12)
 	return fs.FileMode(n).Perm(), err == nil
 }
+
+// Variables joins the two members in which a flavor package may set variables.
+// Env wins where they differ.
+func Variables(env, environment map[string]string) map[string]string {
+	all := map[string]string{}
+	maps.Copy(all, environment)
+	maps.Copy(all, env)
+	return all
+}
+
+// Open opens a regular file. It looks first, since opening a pipe would block.
+func Open(name string) (*os.File, error) {
+	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
+		return nil, &fs.PathError{Op: "open", Path: name, Err: errors.New("not a regular file")}
+	}
+	return os.Open(name)
+}
+
+// Rename puts name in the place of "pspf" at the start of err, for a package that
+// calls pspf on its user's behalf. Any other error stays as it is.
+func Rename(name string, err error) error {
+	if err != nil && strings.HasPrefix(err.Error(), "pspf: ") {
+		return renamed{name, err}
+	}
+	return err
+}
+
+type renamed struct {
+	name string
+	err  error
+}
+
+func (r renamed) Error() string { return r.name + strings.TrimPrefix(r.err.Error(), "pspf") }
+func (r renamed) Unwrap() error { return r.err }
