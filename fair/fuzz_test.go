@@ -76,7 +76,8 @@ func FuzzVersions(f *testing.F) {
 			t.Errorf("<%s disagrees with Compare on %q", b, a)
 		}
 		k := fair.Constraint(text)
-		if k.Validate() == nil && len(k) < fair.MaxConstraintLength/3 && ((k+" || "+k).Allows(a) != k.Allows(a) || (k+",*").Allows(a) != k.Allows(a)) {
+		if k.Validate() == nil && len(k) < fair.MaxConstraintLength/3 &&
+			((k+" || "+k).Allows(a) != k.Allows(a) || (k+",*").Allows(a) != k.Allows(a)) {
 			t.Errorf("%q changes its verdict on %q", k, a)
 		}
 	})

@@ -17,7 +17,8 @@ import (
 )
 
 // signed holds the members of a package artifact that draws no warning.
-var signed = `"url":"https://example.com/a.zip","signature":"` + strings.Repeat("A", 86) + `","checksum":"sha256:` + strings.Repeat("0", 64) + `"`
+var signed = `"url":"https://example.com/a.zip","signature":"` + strings.Repeat("A", 86) +
+	`","checksum":"sha256:` + strings.Repeat("0", 64) + `"`
 
 // object writes the members of base, given as name and value in turn, with
 // those of changes put in their place. The value "" removes a member.

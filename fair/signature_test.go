@@ -79,7 +79,8 @@ func TestVerifyArtifact(t *testing.T) {
 		{"unsigned", doc, a.Checksum, "", fair.ErrUnsigned},
 		{"unsigned is a signature error", doc, a.Checksum, "", fair.ErrSignature},
 	} {
-		err := fair.VerifyArtifact(tt.doc, fair.Artifact{Checksum: tt.checksum, Signature: tt.signature}, iotest.OneByteReader(bytes.NewReader(content)))
+		a := fair.Artifact{Checksum: tt.checksum, Signature: tt.signature}
+		err := fair.VerifyArtifact(tt.doc, a, iotest.OneByteReader(bytes.NewReader(content)))
 		if len(problemsOf(t, err)) > 1 || !errors.Is(err, tt.want) || errors.Is(err, fair.ErrChecksum) && errors.Is(err, fair.ErrSignature) {
 			t.Errorf("%s: got %v, want %v", tt.name, err, tt.want)
 		}

@@ -91,7 +91,8 @@ func TestSiteIsToldWhatChanged(t *testing.T) {
 			tt.change(w, p)
 			checked, updated := w.check()["a"], w.updateAll()["a"]
 			results := must(w.client().Update(t.Context(), p.ID))
-			if named := codes(results[len(results)-1].Warnings); checked != tt.want || updated != tt.want || named != tt.want || w.installed() != "a 1, b 1" {
+			named := codes(results[len(results)-1].Warnings)
+			if checked != tt.want || updated != tt.want || named != tt.want || w.installed() != "a 1, b 1" {
 				t.Errorf("a check gives %q, an update of all %q, and one by name %q; the site has %q", checked, updated, named, w.installed())
 			}
 		})

@@ -40,7 +40,8 @@ func TestInstallAndUpdate(t *testing.T) {
 
 	r := w.mustInstall(p, "")
 	name := fmt.Sprintf("a-%.3x", sha256.Sum256([]byte(p.ID)))
-	if r.Dir != filepath.Join(w.opts.Dir, name) || r.Trust != packspec.Verified || r.SignedBy != p.doc.SigningKeys()[0].ID || r.Previous != "" || len(r.Warnings) > 0 {
+	if r.Dir != filepath.Join(w.opts.Dir, name) || r.Trust != packspec.Verified || r.SignedBy != p.doc.SigningKeys()[0].ID ||
+		r.Previous != "" || len(r.Warnings) > 0 {
 		t.Errorf("installed as %+v", r)
 	}
 	if done == 0 || done != total {

@@ -36,7 +36,8 @@ func TestHold(t *testing.T) {
 	holdAt("<3")
 	must(c.Reinstall(ctx, p.ID))
 	named := codes(must(c.Update(ctx, p.ID))[0].Warnings)
-	if w.check()["a"] != "held" || w.updateAll()["a"] != "held" || named != "held" || w.mustInstall(p, "").Release != nil || w.installed() != "a 1" {
+	if w.check()["a"] != "held" || w.updateAll()["a"] != "held" || named != "held" ||
+		w.mustInstall(p, "").Release != nil || w.installed() != "a 1" {
 		t.Fatalf("installed %q; a check gives %q", w.installed(), w.check())
 	}
 	_ = w.refuses(p, "2", client.ErrHeld)
@@ -102,7 +103,8 @@ func TestVerifyAndReinstall(t *testing.T) {
 
 	must(0, os.WriteFile(filepath.Join(dir, "version.txt"), []byte("other"), 0o644))
 	must(0, os.Rename(filepath.Join(dir, "only-1.0-rc.1+5"), filepath.Join(dir, ".shell.php")))
-	const want = "only-1.0-rc.1+5: the file is missing; version.txt: the file was changed; .shell.php: the file is not part of version 1.0-rc.1+5"
+	const want = "only-1.0-rc.1+5: the file is missing; version.txt: the file was changed; " +
+		".shell.php: the file is not part of version 1.0-rc.1+5"
 	if got := w.verify(p.ID); got != want {
 		t.Errorf("got %q", got)
 	}

@@ -93,7 +93,8 @@ func TestCorpusLogs(t *testing.T) {
 		n++
 		log, err := did.VerifyLog(t.Context(), want.DID, corpus.Read(t, "fair/"+name))
 		if !want.Valid {
-			if ps := report.Of(err); len(ps) != 1 || ps[0].Code != reasons[want.Reason] || ps[0].Path[0].Index != want.FailingEntry || ps[0].Line == 0 {
+			ps := report.Of(err)
+			if len(ps) != 1 || ps[0].Code != reasons[want.Reason] || ps[0].Path[0].Index != want.FailingEntry || ps[0].Line == 0 {
 				t.Errorf("%s: got %v, want %q at entry %d", name, err, want.Reason, want.FailingEntry)
 			}
 			continue

@@ -50,7 +50,8 @@ func TestParse(t *testing.T) {
 		"did:web:bücher.example":       `'ü'`,
 	} {
 		got, err := did.Parse(s)
-		if want == "" && (err != nil || string(got) != s) || want != "" && (!errors.Is(err, did.ErrSyntax) || !strings.Contains(err.Error(), want)) {
+		if want == "" && (err != nil || string(got) != s) ||
+			want != "" && (!errors.Is(err, did.ErrSyntax) || !strings.Contains(err.Error(), want)) {
 			t.Errorf("Parse(%.40q): %v, want %q", s, err, want)
 		}
 	}

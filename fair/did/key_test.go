@@ -172,7 +172,8 @@ func FuzzKeys(f *testing.F) {
 				t.Fatalf("%v has the second spelling %s", key, s)
 			}
 		}
-		if key, err := did.ParsePrivateKey([]byte(s)); err == nil && must(did.ParsePrivateKey([]byte(key.Secret()))).PublicKey() != key.PublicKey() {
+		key, err := did.ParsePrivateKey([]byte(s))
+		if err == nil && must(did.ParsePrivateKey([]byte(key.Secret()))).PublicKey() != key.PublicKey() {
 			t.Fatalf("%v does not survive being written", key)
 		}
 	})

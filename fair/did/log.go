@@ -194,7 +194,8 @@ func (l *Log) checkRecovery(displaced []link, signer int, at time.Time) *packspe
 	case len(displaced) == 0:
 		return nil
 	case signer >= displaced[0].signer:
-		return fault(ErrRecovery, "sig", "the operation undoes another, but its key does not outrank the key that signed that one")
+		const msg = "the operation undoes another, but its key does not outrank the key that signed that one"
+		return fault(ErrRecovery, "sig", msg)
 	case !at.After(l.entries[len(l.entries)-1].CreatedAt):
 		return fault(ErrRecovery, "prev", "the operation undoes another, but is not later than the newest")
 	case at.Sub(l.entries[displaced[0].entry].CreatedAt) > recoveryWindow:

@@ -150,11 +150,13 @@ func TestVerifyLog(t *testing.T) {
 
 func TestLegacyGenesis(t *testing.T) {
 	var op did.Operation
-	must(0, json.Unmarshal(fmt.Appendf(nil, `{"type":"create","signingKey":%q,"recoveryKey":%q,"handle":"a.example","service":"pds.example","prev":null,"sig":""}`,
+	must(0, json.Unmarshal(fmt.Appendf(nil,
+		`{"type":"create","signingKey":%q,"recoveryKey":%q,"handle":"a.example","service":"pds.example","prev":null,"sig":""}`,
 		p256Key.PublicKey().DID(), k256Key.PublicKey().DID()), &op))
 	op = signed(op, p256Key)
 	d := must(logOf(op, moved(op, "https://a.example/m", k256Key)).Document())
-	if d.AlsoKnownAs[0] != "at://a.example" || d.Services[0].Endpoint != "https://pds.example" || d.VerificationMethods[0].ID != string(op.DID())+"#atproto" {
+	if d.AlsoKnownAs[0] != "at://a.example" || d.Services[0].Endpoint != "https://pds.example" ||
+		d.VerificationMethods[0].ID != string(op.DID())+"#atproto" {
 		t.Errorf("got %+v", d)
 	}
 }

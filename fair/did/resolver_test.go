@@ -123,7 +123,8 @@ func TestSubmit(t *testing.T) {
 }
 
 func TestCacheAge(t *testing.T) {
-	for setting, age := range map[time.Duration]time.Duration{0: did.DefaultCacheAge, time.Minute: time.Minute, 100 * time.Hour: 24 * time.Hour} {
+	ages := map[time.Duration]time.Duration{0: did.DefaultCacheAge, time.Minute: time.Minute, 100 * time.Hour: 24 * time.Hour}
+	for setting, age := range ages {
 		var statuses []int
 		now, down := epoch, false
 		r := resolverFor(func(w http.ResponseWriter, r *http.Request) {

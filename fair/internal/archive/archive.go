@@ -145,15 +145,6 @@ func (z *Zip) FS() fs.FS {
 	return view
 }
 
-// Open returns the files that a WordPress package's zip installs.
-func Open(r io.ReaderAt, size int64) (fsys fs.FS, folder string, strays []string, err error) {
-	z, err := Read(context.Background(), "wp-plugin", r, size)
-	if err != nil {
-		return nil, "", nil, err
-	}
-	return z.FS(), z.Folder, z.Strays, nil
-}
-
 // Check fails if a client with the default limits would refuse to install an
 // artifact for what it holds. One that is no zip is kept as a file, and passes.
 func Check(ctx context.Context, packageType, contentType string, r io.ReaderAt, size int64) error {
