@@ -190,7 +190,7 @@ func FuzzDecoder(f *testing.F) {
 // A loop that passes over errors, as the manual's does, must not spin on a wrong call.
 func TestWrongCallEndsALoopOnMore(t *testing.T) {
 	var misspelt struct {
-		A int `strictjson:"requried"`
+		A int `strictjson:"needed"`
 	}
 	for _, target := range []any{misspelt, &misspelt, nil} {
 		d := strictjson.NewDecoder(strings.NewReader("1 2"))

@@ -76,7 +76,8 @@ func TestAnEarlierDocumentDoesNotShowThrough(t *testing.T) {
 	for _, doc := range []string{`[{"id":"1","note":1,"sku":"a","count":1},{"id":"2","sku":"b","count":2}]`, `[{"id":"3","sku":"c"}]`} {
 		data := []byte(doc)
 		pointers = pointers[:0]
-		if err := errors.Join(strictjson.Unmarshal(data, &plain), strictjson.Unmarshal(data, &pointers), strictjson.Unmarshal(data, &notes)); err != nil {
+		if err := errors.Join(strictjson.Unmarshal(data, &plain), strictjson.Unmarshal(data, &pointers),
+			strictjson.Unmarshal(data, &notes)); err != nil {
 			t.Fatal(err)
 		}
 	}

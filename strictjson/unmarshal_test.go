@@ -214,7 +214,8 @@ func TestNullRules(t *testing.T) {
 		if err := opts.Unmarshal([]byte(`[null]`), new([]string)); (err == nil) != (rule == strictjson.NullZero) {
 			t.Errorf("rule %d, null element: got %v", rule, err)
 		}
-		if err := errors.Join(opts.Unmarshal([]byte(`[null]`), new([]any)), opts.Unmarshal([]byte(`[null]`), new([]json.RawMessage))); err != nil {
+		if err := errors.Join(opts.Unmarshal([]byte(`[null]`), new([]any)),
+			opts.Unmarshal([]byte(`[null]`), new([]json.RawMessage))); err != nil {
 			t.Errorf("rule %d: %v", rule, err)
 		}
 	}
@@ -260,7 +261,8 @@ func TestAMillionFaultsGiveACappedList(t *testing.T) {
 	doc := "[" + strings.Repeat("0,", 1_000_000) + `"last"]`
 	var got []string
 	problems, _ := errors.AsType[packspec.Problems](strictjson.Unmarshal([]byte(doc), &got))
-	if len(problems) != packspec.MaxProblems+1 || problems[packspec.MaxProblems].Code != packspec.ErrTooManyProblems || got[1_000_000] != "last" {
+	if len(problems) != packspec.MaxProblems+1 || problems[packspec.MaxProblems].Code != packspec.ErrTooManyProblems ||
+		got[1_000_000] != "last" {
 		t.Errorf("got %d problems", len(problems))
 	}
 }

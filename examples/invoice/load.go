@@ -26,8 +26,22 @@ func (s *settings) load(ctx context.Context, env *cli.Env) (doc sdf.Document, er
 	if data, _, err = strictjson.ToUTF8(data); err != nil {
 		return doc, cli.InFile(s.data, err)
 	}
+	// Almost any object passes for a schema, so files in the wrong order would make a valid document.
+	if isSchema(data) {
+		env.Logf("%s looks like a schema, but is taken as the data; the data comes first\n", s.data)
+	}
 	schema, err := s.loadSchema(ctx, env)
 	return sdf.Document{Meta: metaFrom(data), Data: data, Schema: schema}, err
+}
+
+func isSchema(data []byte) bool {
+	var schema struct {
+		Draft      string         `json:"$schema"`
+		Type       string         `json:"type"`
+		Properties map[string]any `json:"properties" strictjson:"required"`
+	}
+	err := strictjson.Unmarshal(data, &schema)
+	return err == nil && (schema.Type == "object" || strings.Contains(schema.Draft, "json-schema.org"))
 }
 
 // loadSchema makes the schema fit for a document, and says what that took.

@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/examples/internal/cli"
@@ -97,6 +98,9 @@ func parseArgs(env *cli.Env, args []string) (*settings, error) {
 		return nil, cli.Usagef("--pdf needs the DATA.json and SCHEMA.json that it shows, or the sample's amounts would go out beside it")
 	case s.data == "-" && (s.schema == "-" || s.pdf == "-"), s.schema == "-" && s.pdf == "-":
 		return nil, cli.Usagef("only one file can come from standard input")
+	}
+	if s.pdf != "" && slices.ContainsFunc([]string{"locale", "logo", "footer", "accent", "paper", "font"}, flags.IsSet) {
+		env.Logf("--pdf is stored as it is, so the flags that say how to draw have no effect\n")
 	}
 	return s, cli.CheckOutput(s.out, append(s.look.files(), s.data, s.schema, s.key, s.pdf)...)
 }

@@ -184,3 +184,17 @@ func TestPipes(t *testing.T) {
 		t.Errorf("got %s", r.Data())
 	}
 }
+
+func TestLikelyMistakesAreNoted(t *testing.T) {
+	files := map[string]string{
+		"data.json": testData, "schema.json": `{"type": "object", "properties": {}}`, "a.pdf": "%PDF-1.4\n",
+	}
+	for args, want := range map[string]string{
+		"schema.json data.json":                            "schema.json looks like a schema",
+		"--pdf a.pdf --locale de-DE data.json schema.json": "have no effect",
+	} {
+		if code, output := invoice(t, files, "--out a.sdf "+args); code != 0 || !strings.Contains(output, want) {
+			t.Errorf("%s: exit %d: %s", args, code, output)
+		}
+	}
+}

@@ -27,7 +27,8 @@ func TestCommandLine(t *testing.T) {
 		}
 	}
 	signed := ": demo 1.0-1 noarch, 4 entries, 6 bytes, signed by " + anchor + "\n"
-	repository := "/p/demo.peipkg" + signed + "repo: repository demo-repo, index version 3, 1 packages, signed by " + anchor + " (envelope signature)\n"
+	repository := "/p/demo.peipkg" + signed + "repo: repository demo-repo, index version 3, 1 packages, signed by " + anchor +
+		" (envelope signature)\n"
 	for _, c := range []struct {
 		args           string
 		code           int
@@ -57,7 +58,8 @@ func TestCommandLine(t *testing.T) {
 		env := &cli.Env{Stdin: bytes.NewReader(good), Stdout: &stdout, Stderr: &stderr}
 		err := run(t.Context(), env, strings.Fields(c.args))
 		env.Report(err)
-		if cli.ExitCode(err) != c.code || stdout.String() != c.stdout || !strings.Contains(stderr.String(), c.stderr) || c.stderr == "" && stderr.Len() > 0 {
+		if cli.ExitCode(err) != c.code || stdout.String() != c.stdout || !strings.Contains(stderr.String(), c.stderr) ||
+			c.stderr == "" && stderr.Len() > 0 {
 			t.Errorf("peipkg %s: %v\n%s%s", c.args, err, &stdout, &stderr)
 		}
 	}

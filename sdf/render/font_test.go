@@ -18,7 +18,8 @@ import (
 )
 
 func TestFontsAreTriedInOrder(t *testing.T) {
-	mono, regular, bold := must(render.ParseFont("mono", gomono.TTF)), must(render.ParseFont("regular", goregular.TTF)), must(render.ParseFont("bold", gobold.TTF))
+	mono, regular, bold := must(render.ParseFont("mono", gomono.TTF)), must(render.ParseFont("regular", goregular.TTF)),
+		must(render.ParseFont("bold", gobold.TTF))
 	const builtIn = "DejaVuSansCondensed"
 	for _, c := range []struct {
 		opts           render.Options
@@ -88,7 +89,8 @@ func TestUnusableFonts(t *testing.T) {
 		_, regularErr := render.Options{Font: file}.PDF(t.Context(), meta, []byte("{}"), nil)
 		_, boldErr := render.Options{BoldFont: file}.PDF(t.Context(), meta, []byte("{}"), nil)
 		for name, err := range map[string]error{"the font x.ttf": parseErr, "the font": regularErr, "the bold font": boldErr} {
-			if err == nil || report.Of(err) != nil || !strings.HasPrefix(err.Error(), "render: "+name+" cannot") || !strings.Contains(err.Error(), says) {
+			if err == nil || report.Of(err) != nil || !strings.HasPrefix(err.Error(), "render: "+name+" cannot") ||
+				!strings.Contains(err.Error(), says) {
 				t.Errorf("got %v, want %q", err, says)
 			}
 		}

@@ -61,7 +61,8 @@ func TestLayout(t *testing.T) {
 
 func TestLetterhead(t *testing.T) {
 	m := sdf.Meta{Issuer: "A", IssuerID: "DE1", Recipient: "B", DocumentType: "credit_note"}
-	for schema, title := range map[string]string{"{}": "Credit note", `{"title": "Gutschrift"}`: "Gutschrift", `{"title": "ProForma"}`: "Pro forma"} {
+	for schema, title := range map[string]string{"{}": "Credit note", `{"title": "Gutschrift"}`: "Gutschrift",
+		`{"title": "ProForma"}`: "Pro forma"} {
 		got := allText(readPages(must(render.PDF(t.Context(), m, []byte(`{"a": 1}`), []byte(schema)))))
 		if want := title + " | A\nTo: B | DE1\nA | 1\nPage 1 / 1"; got != want {
 			t.Errorf("got:\n%s\nwant:\n%s", got, want)
@@ -93,7 +94,8 @@ func TestLongWordsWrapBeforeColumnsGo(t *testing.T) {
 	for _, cells := range []string{`"description": "See ` + url + `", "link": "x"`, `"description": "Valve", "link": "` + url + `"`} {
 		got := body(t, render.Options{}, `{"lines": [{`+cells+`, "quantity": 3, "price": `+eur("10.00")+`, "total": `+eur("30.00")+`}]}`, "")
 		lines := strings.Split(got, "\n")
-		if lines[1] != "Description | Link | Quantity | Price | Total" || !strings.HasSuffix(lines[2], "| 3 | 10.00 EUR | 30.00 EUR") || len(lines) < 4 {
+		if lines[1] != "Description | Link | Quantity | Price | Total" ||
+			!strings.HasSuffix(lines[2], "| 3 | 10.00 EUR | 30.00 EUR") || len(lines) < 4 {
 			t.Errorf("got:\n%s", got)
 		}
 	}
@@ -111,7 +113,8 @@ func TestDescriptionIsTheLastToGo(t *testing.T) {
 }
 
 func TestAmountsAlignOnTheRight(t *testing.T) {
-	data := `{"figures": {"revenue": ` + eur("12500.00") + `, "fee": ` + eur("5.00") + `}, "lines": [{"price": "100.10"}, {"price": "2.20"}], "net": "102.30", "tax": "9.00"}`
+	data := `{"figures": {"revenue": ` + eur("12500.00") + `, "fee": ` + eur("5.00") +
+		`}, "lines": [{"price": "100.10"}, {"price": "2.20"}], "net": "102.30", "tax": "9.00"}`
 	for _, locale := range []string{"en-GB", "he-IL"} {
 		p := readPages(must(render.Options{Locale: locale}.PDF(t.Context(), meta, []byte(data), nil)))[0]
 		for long, short := range map[string]string{"12,500.00 EUR": "5.00 EUR", "100.10": "2.20", "102.30": "9.00"} {

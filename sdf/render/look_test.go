@@ -101,7 +101,8 @@ func TestFormat(t *testing.T) {
 }
 
 func TestFooterPaperAndAccent(t *testing.T) {
-	o := render.Options{Footer: []string{"Registered in Köln", "HRB 0"}, Paper: render.Letter, Accent: color.RGBA{0xFF, 0, 0, 0xFF}, Locale: "de-DE"}
+	o := render.Options{Footer: []string{"Registered in Köln", "HRB 0"}, Paper: render.Letter,
+		Accent: color.RGBA{0xFF, 0, 0, 0xFF}, Locale: "de-DE"}
 	pdf := must(o.PDF(t.Context(), meta, longInvoice(60), nil))
 	for _, p := range readPages(pdf) {
 		if lines := p.lines(); !slices.Equal(lines[len(lines)-3:len(lines)-1], o.Footer) || p[0].y > 792-48 {
@@ -162,8 +163,10 @@ func TestLogos(t *testing.T) {
 	}
 	huge := picture(8, 8, true)
 	copy(huge[bytes.Index(huge, []byte("\xFF\xC0"))+5:], "\x13\x89\x13\x88")
-	for says, file := range map[string][]byte{"neither": []byte("GIF89a"), "cut short": picture(30, 20, false)[:200], "5000 by 5001 pixels": huge} {
-		if _, err := render.ParseLogo("x.png", file); err == nil || !strings.Contains(err.Error(), "logo x.png") || !strings.Contains(err.Error(), says) {
+	for says, file := range map[string][]byte{"neither": []byte("GIF89a"), "cut short": picture(30, 20, false)[:200],
+		"5000 by 5001 pixels": huge} {
+		if _, err := render.ParseLogo("x.png", file); err == nil || !strings.Contains(err.Error(), "logo x.png") ||
+			!strings.Contains(err.Error(), says) {
 			t.Errorf("got %v, want %s", err, says)
 		}
 	}
@@ -194,7 +197,8 @@ func drawInvoice(t *testing.T, language string) []byte {
 	if language == "ja" {
 		o.Fonts = []*render.Font{debianFont(t, notoCJK), debianFont(t, "opentype/noto/NotoSansCJK-Bold.ttc")}
 	}
-	return must(o.PDF(t.Context(), meta, must(os.ReadFile("testdata/"+language+".json")), must(os.ReadFile("testdata/"+language+".schema.json"))))
+	return must(o.PDF(t.Context(), meta, must(os.ReadFile("testdata/"+language+".json")),
+		must(os.ReadFile("testdata/"+language+".schema.json"))))
 }
 
 func TestInvoices(t *testing.T) {

@@ -150,7 +150,8 @@ func randomValue(r *rand.Rand, depth int) any {
 func TestRandomDocuments(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for range 40 {
-		data := must(json.Marshal(map[string]any{"a": randomValue(r, 4), "b": randomValue(r, 3), "c": []any{map[string]any{"x": randomValue(r, 2)}}}))
+		data := must(json.Marshal(map[string]any{"a": randomValue(r, 4), "b": randomValue(r, 3),
+			"c": []any{map[string]any{"x": randomValue(r, 2)}}}))
 		checkDrawn(t, data, must(draw(string(data), "")))
 	}
 }

@@ -95,7 +95,8 @@ func validatePDFA(t *testing.T, files map[string][]byte) {
 		fmt.Fprintln(&list, path)
 	}
 	must(0, os.WriteFile(filepath.Join(dir, "list"), []byte(list.String()), 0o600))
-	cmd := exec.Command("java", "-cp", strings.Join(jars, ":"), "org.apache.pdfbox.preflight.Validator_A1b", "batch", filepath.Join(dir, "list"))
+	cmd := exec.Command("java", "-cp", strings.Join(jars, ":"), "org.apache.pdfbox.preflight.Validator_A1b", "batch",
+		filepath.Join(dir, "list"))
 	out, _ := cmd.CombinedOutput() // each file's verdict is looked for
 	for name := range files {
 		if valid := bytes.Contains(out, []byte(" "+name+".pdf is a valid PDF/A-1b")); valid == (name == "control") {

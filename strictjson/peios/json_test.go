@@ -76,7 +76,8 @@ func TestProfile(t *testing.T) {
 
 func TestJSONLimits(t *testing.T) {
 	opts := peios.Options{MaxSize: 10, MaxArray: 2}
-	for text, want := range map[string]error{`"12345678"`: nil, `"123456789"`: strictjson.ErrLimit, `[1,2]`: nil, `[1,2,3]`: strictjson.ErrLimit} {
+	for text, want := range map[string]error{`"12345678"`: nil, `"123456789"`: strictjson.ErrLimit, `[1,2]`: nil,
+		`[1,2,3]`: strictjson.ErrLimit} {
 		if err := opts.Validate([]byte(text)); !errors.Is(err, want) {
 			t.Errorf("%s: got %v, want %v", text, err, want)
 		}

@@ -34,7 +34,8 @@ var (
 	// Both forms are made here without the package.
 	bare     = base64.RawStdEncoding.EncodeToString(ed25519.Sign(private, document))
 	prehash  = base64.RawStdEncoding.EncodeToString(ed25519.Sign(private, digest[:]))
-	envelope = fmt.Sprintf(`{"schema_version":1,"algorithm":"ed25519","key_fingerprint":"%x","signature":"%s"}`, sha256.Sum256(public), prehash)
+	envelope = fmt.Sprintf(`{"schema_version":1,"algorithm":"ed25519","key_fingerprint":"%x","signature":"%s"}`,
+		sha256.Sum256(public), prehash)
 )
 
 func must[T any](v T, err error) T {
@@ -94,7 +95,8 @@ func TestSignAndVerify(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 	identity := append(ed25519.PublicKey{1}, make([]byte, 31)...)
-	forged := peios.Envelope{SchemaVersion: 1, Algorithm: "ed25519", KeyFingerprint: peios.Fingerprint(identity), Signature: peios.Signature{1}}
+	forged := peios.Envelope{SchemaVersion: 1, Algorithm: "ed25519", KeyFingerprint: peios.Fingerprint(identity),
+		Signature: peios.Signature{1}}
 	short := *e
 	short.KeyFingerprint = peios.Fingerprint(public[:31])
 	for name, c := range map[string]struct{ got, want error }{
@@ -178,7 +180,8 @@ func TestKeyFiles(t *testing.T) {
 	armour := func(label string, der []byte) string {
 		return string(pem.EncodeToMemory(&pem.Block{Type: label, Bytes: der}))
 	}
-	publicPEM, privatePEM := armour("PUBLIC KEY", must(x509.MarshalPKIXPublicKey(public))), armour("PRIVATE KEY", must(x509.MarshalPKCS8PrivateKey(private)))
+	publicPEM, privatePEM := armour("PUBLIC KEY", must(x509.MarshalPKIXPublicKey(public))),
+		armour("PRIVATE KEY", must(x509.MarshalPKCS8PrivateKey(private)))
 	saved := func(raw []byte, text string) []string {
 		crlf := strings.ReplaceAll(text, "\n", "\r\n")
 		return []string{string(raw), text, crlf, "\ufeff" + crlf, utf16(crlf), text + strings.Repeat("\n", peios.MaxKeySize-len(text))}

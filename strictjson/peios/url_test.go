@@ -49,7 +49,8 @@ func TestResolveURL(t *testing.T) {
 			t.Errorf("%q under %s: got %q, %v", c.ref, c.base, got, err)
 		}
 	}
-	for _, bad := range []string{"", "repo", "http://repo.example", "https://repo.example?a", "https://repo.example#a", "https://u@repo.example"} {
+	for _, bad := range []string{"", "repo", "http://repo.example", "https://repo.example?a", "https://repo.example#a",
+		"https://u@repo.example"} {
 		if _, err := peios.ResolveURL(bad, "x"); err == nil || report.Of(err) != nil {
 			t.Errorf("base %q: got %v, want a wrong call", bad, err)
 		}

@@ -42,7 +42,8 @@ type corpusCases struct {
 
 func readCases(t *testing.T) (cases corpusCases) {
 	t.Helper()
-	if err := json.Unmarshal(corpus.Read(t, "peios/expected.json"), &cases); err != nil || len(cases.Packages) == 0 || len(cases.Repositories) == 0 {
+	if err := json.Unmarshal(corpus.Read(t, "peios/expected.json"), &cases); err != nil || len(cases.Packages) == 0 ||
+		len(cases.Repositories) == 0 {
 		t.Fatalf("no cases: %v", err)
 	}
 	return cases

@@ -161,7 +161,8 @@ func TestSpoiledPackages(t *testing.T) {
 		"file list first":  {func(d *draft) { d.arrange = func(e []entry) []entry { return e[1:] } }, "peipkg-layout " + fileListName},
 		"enormous headers": {func(d *draft) { d.entries = []entry{dir(strings.Repeat("a", maxHeaderSize))} }, "peipkg-layout"},
 		"sizes that wrap": {func(d *draft) {
-			d.files["entries"] = []object{{"path": "a", "size": uint64(math.MaxUint64), "hash": pathDigest("")}, {"path": "b", "size": 7, "hash": pathDigest("")}}
+			d.files["entries"] = []object{{"path": "a", "size": uint64(math.MaxUint64), "hash": pathDigest("")},
+				{"path": "b", "size": 7, "hash": pathDigest("")}}
 		}, "peipkg-integrity " + fileListName},
 	} {
 		d := demo()
@@ -296,7 +297,8 @@ func TestManyFaultsAreCapped(t *testing.T) {
 	d := demo()
 	d.manifest["side_effects"] = make([]string, 100_000)
 	_, err := Verify(t.Context(), bytes.NewReader(d.pack()), trustA)
-	if problems, _ := errors.AsType[packspec.Problems](err); len(problems) != packspec.MaxProblems+1 || !errors.Is(err, packspec.ErrTooManyProblems) {
+	if problems, _ := errors.AsType[packspec.Problems](err); len(problems) != packspec.MaxProblems+1 ||
+		!errors.Is(err, packspec.ErrTooManyProblems) {
 		t.Errorf("got %d problems", len(problems))
 	}
 }
@@ -315,7 +317,8 @@ func FuzzPackage(f *testing.F) {
 		if err != nil && !errors.As(err, new(packspec.Problems)) {
 			t.Fatalf("not a list of problems: %v", err)
 		}
-		if err == nil && pkg.Trust == packspec.Verified && !slices.ContainsFunc(originals, func(signed []byte) bool { return bytes.HasPrefix(data, signed) }) {
+		if err == nil && pkg.Trust == packspec.Verified &&
+			!slices.ContainsFunc(originals, func(signed []byte) bool { return bytes.HasPrefix(data, signed) }) {
 			t.Fatal("altered bytes verified")
 		}
 	})

@@ -39,14 +39,16 @@ func newSite() *site {
 	s := &site{name: "demo-repo", keys: map[string]object{}, descriptorSigner: keyA, indexSigner: keyA, overlay: map[string][]byte{}}
 	s.entry = demo().manifest
 	s.entry["url"] = "/p/demo.peipkg"
-	s.index = object{"schema_version": 1, "repo": s.name, "kind": kindActive, "index_version": 3, "generated_at": built, "packages": []object{s.entry}}
+	s.index = object{"schema_version": 1, "repo": s.name, "kind": kindActive, "index_version": 3, "generated_at": built,
+		"packages": []object{s.entry}}
 	s.list(keyA, statusActive, "")
 	s.serve(demo().pack())
 	return s
 }
 
 func (s *site) list(key ed25519.PrivateKey, status, until string) {
-	s.keys[fingerprint(key)] = object{"fingerprint": fingerprint(key), "url": "keys/" + fingerprint(key), "status": status, "valid_until": until}
+	s.keys[fingerprint(key)] = object{"fingerprint": fingerprint(key), "url": "keys/" + fingerprint(key), "status": status,
+		"valid_until": until}
 }
 
 func (s *site) serve(pkg []byte) {
@@ -221,7 +223,8 @@ func TestState(t *testing.T) {
 	first := s.publish(t)
 	expect(t, "", both, first)
 	expect(t, "", RepositoryOptions{StateFile: name, Now: must(time.Parse(time.RFC3339, "2026-07-31T00:00:00Z"))}, first)
-	expect(t, "no new index since "+today, RepositoryOptions{StateFile: name, Now: must(time.Parse(time.RFC3339, "2026-07-31T00:00:01Z"))}, first)
+	expect(t, "no new index since "+today,
+		RepositoryOptions{StateFile: name, Now: must(time.Parse(time.RFC3339, "2026-07-31T00:00:01Z"))}, first)
 
 	remembered := must(os.ReadFile(name))
 	s.index["index_version"] = 2

@@ -15,7 +15,7 @@ import (
 // The work that a table may cause, in steps: an operator, an operand, or a byte of a dictionary.
 const (
 	maxGlyphSteps = 1 << 17 // enough for more points than an embedded glyph may have
-	maxTableSteps = 1 << 28 // about ten times those of Noto Serif CJK, with its 65,535 glyphs
+	maxTableSteps = 1 << 28 // about six times those of Noto Serif CJK, with its 65,535 glyphs
 	stepsPerItem  = 64      // of an index, for which go-text allocates each time that it is named
 )
 
