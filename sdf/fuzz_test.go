@@ -117,6 +117,7 @@ func FuzzSignature(f *testing.F) {
 	key := fuzzKey()
 	for _, a := range []archive{unpack(sign(base().zip(), key)), kitSigned(base(), key, sdf.ECDSA, true), pythonSigned(base(), key)} {
 		f.Add(a.get(sdf.SignatureName), a.get(sdf.MetaName), testData, testSchema, testPDF)
+		f.Add(a.get(sdf.SignatureName), a.get(sdf.MetaName), testData, testSchema, testPDF+"altered")
 	}
 	f.Fuzz(func(t *testing.T, signature, meta, data, schema, pdf string) {
 		r, err := open(streamed(archive{
@@ -126,13 +127,16 @@ func FuzzSignature(f *testing.F) {
 		if refused(t, err) {
 			return
 		}
-		unkeyed := must(r.Verify(t.Context(), sdf.VerifyOptions{}))
-		_, err = r.Verify(t.Context(), sdf.VerifyOptions{Key: key.Public()})
-		if unkeyed.Trust != packspec.Unverified {
+		// Without a key, an envelope can show that the content was altered, and no more.
+		unkeyed, unkeyedErr := r.Verify(t.Context(), sdf.VerifyOptions{})
+		if !refused(t, unkeyedErr) && unkeyed.Trust != packspec.Unverified {
 			t.Fatalf("without a key: %+v", unkeyed)
 		}
-		if refused(t, err) {
+		if _, err = r.Verify(t.Context(), sdf.VerifyOptions{Key: key.Public()}); refused(t, err) {
 			return
+		}
+		if unkeyedErr != nil {
+			t.Fatalf("verified with a key, but without one: %v", unkeyedErr)
 		}
 		m := r.Meta()
 		if m.Extra == nil {
