@@ -15,7 +15,6 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/extract"
-	"github.com/packspec/packspec/internal/report"
 )
 
 // An archiver makes a directory into a tar stream that depends on nothing but
@@ -94,9 +93,8 @@ func (a *archiver) entry(name string, e fs.DirEntry, compiled bytecode) error {
 		}
 		return a.regular(h, info)
 	}
-	problems := report.Errorf(ErrOperationFailed, "a device, pipe or socket cannot be packed; leave it out (pack --exclude)")
-	problems[0].Entry = name
-	return problems
+	const msg = "a device, pipe or socket cannot be packed; leave it out (pack --exclude)"
+	return packspec.Problems{{Code: ErrOperationFailed, Entry: name, Message: msg}}
 }
 
 func (a *archiver) regular(h *tar.Header, info fs.FileInfo) error {

@@ -56,7 +56,8 @@ func TestToFlavor(t *testing.T) {
 	m, err := pspf.ParseMetadata([]byte(complete))
 	must(t, err)
 	f, lost := m.ToFlavor()
-	wantLost(t, lost, `execution.working_directory build.source_hash dependencies extensions slots[0].original_size slots[0].checksum slots[1].checksum`)
+	wantLost(t, lost, `execution.working_directory build.source_hash dependencies extensions `+
+		`slots[0].original_size slots[0].checksum slots[1].checksum`)
 	got, err := json.Marshal(f)
 	must(t, err)
 	if !sameJSON(t, got, []byte(`{"format": "PSPF/2025", "format_version": "1.0.0",
@@ -79,7 +80,8 @@ func TestToFlavor(t *testing.T) {
 // The Python builder's size is that of its input.
 func TestConvertUsesStoredSize(t *testing.T) {
 	data := gzipped([]byte("hello"))
-	doc := strings.Replace(flavorJSON(`"checksum":"$0","operations":"gzip","size":5,"target":"s0","purpose":"data","lifecycle":"dev"`), `]`, `],"build":{"tool":"flavor-python"}`, 1)
+	doc := flavorJSON(`"checksum":"$0","operations":"gzip","size":5,"target":"s0","purpose":"data","lifecycle":"dev"`)
+	doc = strings.Replace(doc, `]`, `],"build":{"tool":"flavor-python"}`, 1)
 	r, err := open(assemble(doc, stored{0x10, data}))
 	must(t, err)
 	m, lost := r.ToFEP0002()

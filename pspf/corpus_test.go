@@ -111,7 +111,8 @@ func TestCorpusPackages(t *testing.T) {
 			}
 			if !want.Valid {
 				ps := report.Of(err)
-				if len(ps) != 1 || stage != want.Stage || ps[0].Code != (packspec.Code{Name: "ERROR_" + strings.ToUpper(want.Error), Number: want.Code}) ||
+				code := packspec.Code{Name: "ERROR_" + strings.ToUpper(want.Error), Number: want.Code}
+				if len(ps) != 1 || stage != want.Stage || ps[0].Code != code ||
 					want.Slot != nil && !ps[0].Path.HasPrefix(packspec.Path{}.Key("slots").Index(*want.Slot)) {
 					t.Errorf("%s gave %v, want %s at %s", stage, err, want.Error, want.Stage)
 				}

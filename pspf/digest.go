@@ -59,8 +59,8 @@ func (r *Reader) digest(meter *stream.Meter, g region, buf []byte) (digests, err
 // digestAll hashes several regions, on all cores where they are large.
 func (r *Reader) digestAll(meter *stream.Meter, regions []region) ([]digests, error) {
 	const (
-		large      = 1 << 20 // a region that is worth a goroutine
-		maxWorkers = 64
+		large       = 1 << 20 // a region that is worth a goroutine
+		mostWorkers = 64
 	)
 	var largest uint64
 	workers := 0
@@ -71,7 +71,7 @@ func (r *Reader) digestAll(meter *stream.Meter, regions []region) ([]digests, er
 	}
 	// With more workers than cores the scheduler shares the cores out, so that
 	// three slots keep two cores busy to the end.
-	workers = min(workers, 4*runtime.GOMAXPROCS(0)-3, maxWorkers)
+	workers = min(workers, 4*runtime.GOMAXPROCS(0)-3, mostWorkers)
 
 	sums := make([]digests, len(regions))
 	var next atomic.Int64

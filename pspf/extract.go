@@ -29,7 +29,7 @@ const (
 const tarOverhead = 16 << 10
 
 // ExtractOptions are the settings of [Reader.Extract]. A limit of 0 means its
-// default; passing one is an [ErrOutOfRange].
+// default. A package that exceeds one is an [ErrOutOfRange].
 type ExtractOptions struct {
 	// Key, RequireKey and RequireLauncher are as in [VerifyOptions].
 	Key             crypto.PublicKey

@@ -144,7 +144,8 @@ func assemble(metadata string, slots ...stored) []byte {
 	var body, table []byte
 	for i, s := range slots {
 		sum := sha256.Sum256(s.data)
-		metadata = strings.NewReplacer(fmt.Sprintf("$%d", i), fmt.Sprintf("sha256:%x", sum), fmt.Sprintf("#%d", i), fmt.Sprintf("%x", sum[:8])).Replace(metadata)
+		metadata = strings.ReplaceAll(metadata, fmt.Sprintf("$%d", i), fmt.Sprintf("sha256:%x", sum))
+		metadata = strings.ReplaceAll(metadata, fmt.Sprintf("#%d", i), fmt.Sprintf("%x", sum[:8]))
 		d := make([]byte, 64)
 		le.PutUint64(d[16:], uint64(len(launcher)+len(body)))
 		le.PutUint64(d[24:], uint64(len(s.data)))

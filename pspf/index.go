@@ -77,8 +77,9 @@ func parseTrailer(trailer []byte) (Index, error) {
 		return index, err
 	}
 	if index.FormatVersion != indexVersion {
-		msg := fmt.Sprintf("container version %s is not supported; only %s is", hex32(index.FormatVersion), hex32(indexVersion))
-		return index, mismatch(ErrInvalidVersion, nil, hex32(indexVersion), hex32(index.FormatVersion), msg)
+		want, got := hex32(indexVersion), hex32(index.FormatVersion)
+		msg := fmt.Sprintf("container version %s is not supported; only %s is", got, want)
+		return index, mismatch(ErrInvalidVersion, nil, want, got, msg)
 	}
 	if sum := indexChecksum(block); sum != index.Checksum {
 		const msg = "the index is damaged: it does not match its checksum"

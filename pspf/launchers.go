@@ -59,10 +59,12 @@ func (b *builder) checkPackage(f *FlavorMetadata, metadataSize int) {
 		b.warnf(member("launcher"), "the package has no launcher")
 	}
 	if len(f.Slots) > rustMostSlots {
-		b.warnf(member("slots"), "the Rust launcher refuses more than %d slots, and there are %d", rustMostSlots, len(f.Slots))
+		const format = "the Rust launcher refuses more than %d slots, and there are %d"
+		b.warnf(member("slots"), format, rustMostSlots, len(f.Slots))
 	}
 	if metadataSize > rustMostMetadata {
-		b.warnf(nil, "the Rust launcher cannot verify more than %d bytes of metadata, and there are %d", rustMostMetadata, metadataSize)
+		const format = "the Rust launcher cannot verify more than %d bytes of metadata, and there are %d"
+		b.warnf(nil, format, rustMostMetadata, metadataSize)
 	}
 	for i, setup := range f.SetupCommands {
 		b.checkProgram(member("setup_commands").Index(i), setupCommand(setup))
@@ -70,12 +72,14 @@ func (b *builder) checkPackage(f *FlavorMetadata, metadataSize int) {
 	e, at := f.Execution, member("execution", "command")
 	b.checkProgram(at, e.Command)
 	if strings.Contains(e.Command, "{slot:") {
-		b.warnf(at, "the Rust launcher does not expand {slot:N}, and the Go launcher gives it another value after the first run; use {workenv}")
+		b.warnf(at, "the Rust launcher does not expand {slot:N}, "+
+			"and the Go launcher gives it another value after the first run; use {workenv}")
 	}
 	for _, name := range slices.Sorted(maps.Keys(e.Env)) {
 		if slices.ContainsFunc(placeholders, func(p string) bool { return strings.Contains(e.Env[name], p) }) {
-			b.warnf(member("execution", "env", name),
-				"the Go launcher leaves a placeholder in the variable %s as text, or gives it no steady value; have the program read FLAVOR_WORKENV", report.Quote(name))
+			const format = "the Go launcher leaves a placeholder in the variable %s as text, " +
+				"or gives it no steady value; have the program read FLAVOR_WORKENV"
+			b.warnf(member("execution", "env", name), format, report.Quote(name))
 		}
 	}
 }
@@ -94,8 +98,8 @@ func setupCommand(raw json.RawMessage) string {
 func (b *builder) checkProgram(at packspec.Path, command string) {
 	command = strings.TrimLeft(command, " \t\"'")
 	if strings.HasPrefix(command, workenv) || strings.HasPrefix(command, "/") {
-		const msg = `the Go launcher looks for the program of an absolute command by its base name on PATH; start with an interpreter, as in sh "{workenv}/run.sh"`
-		b.warnf(at, msg)
+		b.warnf(at, "the Go launcher looks for the program of an absolute command by its base name on PATH; "+
+			`start with an interpreter, as in sh "{workenv}/run.sh"`)
 	}
 }
 
@@ -105,11 +109,13 @@ func (b *builder) checkSlot(s *StoredSlot) {
 		b.warnf(slotPath(s.index, "operations"), "flavorpack's launchers decode only tar and gzip, not %v", d.Chain)
 	}
 	if d.Size < goSmallestSlot {
-		const msg = "the Go launcher crashes on a slot stored in fewer than %d bytes, and this has %d; gzip would make it long enough"
+		const msg = "the Go launcher crashes on a slot stored in fewer than %d bytes, and this has %d; " +
+			"gzip would make it long enough"
 		b.warnf(slotPath(s.index, "size"), msg, goSmallestSlot, d.Size)
 	}
 	if d.Chain.IsTar() && s.destination() != "." {
-		const msg = "the Rust and Python launchers unpack a tar into {workenv} whatever its target; aim it there, with full paths inside"
+		const msg = "the Rust and Python launchers unpack a tar into {workenv} whatever its target; " +
+			"aim it there, with full paths inside"
 		b.warnf(slotPath(s.index, "target"), msg)
 	}
 }
@@ -129,11 +135,12 @@ func isUstar(head []byte) bool { return len(head) >= tarBlock && string(head[257
 // checkContent warns where the Go launcher, which goes by a slot's first block
 // and not by its chain, would mistake a file for a tar or the reverse.
 func (b *builder) checkContent(s *StoredSlot, head []byte) {
+	at := slotPath(s.index, "operations")
 	switch isTar := s.Descriptor.Chain.IsTar(); {
 	case isUstar(head) && !isTar:
-		b.warnf(slotPath(s.index, "operations"), "the file is a tar archive, which the Go launcher unpacks whatever the operations say")
+		b.warnf(at, "the file is a tar archive, which the Go launcher unpacks whatever the operations say")
 	case !isUstar(head) && isTar:
-		b.warnf(slotPath(s.index, "operations"), "the archive has no ustar header, so the Go launcher writes it out as one file")
+		b.warnf(at, "the archive has no ustar header, so the Go launcher writes it out as one file")
 	}
 }
 
@@ -143,7 +150,8 @@ func (b *builder) checkEntry(s *StoredSlot, name string, h *tar.Header) {
 	top, _, nested := strings.Cut(name, "/")
 	if strings.HasPrefix(top, "slot_") && (nested || isDir) && !b.dissolved[top] {
 		b.dissolved[top] = true
-		const msg = "the Go launcher moves the content of the directory %s to the top; give it a name that does not start with slot_"
+		const msg = "the Go launcher moves the content of the directory %s to the top; " +
+			"give it a name that does not start with slot_"
 		b.warnf(slotPath(s.index), msg, report.Quote(top))
 	}
 	if isDir && h.Mode&0o300 != 0o300 {
@@ -151,7 +159,8 @@ func (b *builder) checkEntry(s *StoredSlot, name string, h *tar.Header) {
 		b.warnf(slotPath(s.index), msg, report.Quote(name))
 	}
 	if h.Typeflag == tar.TypeLink {
-		b.warnf(slotPath(s.index), "the Go launcher drops the hard link %s; store a copy, as tar --hard-dereference does", report.Quote(name))
+		const msg = "the Go launcher drops the hard link %s; store a copy, as tar --hard-dereference does"
+		b.warnf(slotPath(s.index), msg, report.Quote(name))
 	}
 }
 

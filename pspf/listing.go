@@ -21,7 +21,7 @@ type listing struct {
 type listed struct {
 	slot   int
 	mode   fs.FileMode
-	target string // of a symbolic link
+	isLink bool // a symbolic one
 }
 
 // list records an entry of slot s, under its name in the tree.
@@ -39,7 +39,7 @@ func (b *builder) list(s *StoredSlot, name string, h *tar.Header) {
 	case tar.TypeDir, tar.TypeXGlobalHeader:
 		return
 	case tar.TypeSymlink:
-		file.target, b.links = h.Linkname, append(b.links, name)
+		file.isLink, b.links = true, append(b.links, name)
 	}
 	if earlier, ok := b.files[name]; ok && earlier.slot != s.index {
 		b.warnings.Warnf(ErrNotLaunchable, slotPath(s.index, s.signed.targetMember),
@@ -63,9 +63,11 @@ func (l *listing) withLinkCure(err error) error {
 	if problems == nil {
 		return err
 	}
+	const cure = "; point it at a file in the package, " +
+		"put a copy in its place (pack --follow-links), or leave it out (pack --exclude)"
 	for i, p := range problems {
-		if l.files[path.Clean(p.Entry)].target != "" && (p.Code == ErrAbsolutePath || p.Code == ErrPathTraversal) {
-			problems[i].Message += "; point it at a file in the package, put a copy in its place (pack --follow-links), or leave it out (pack --exclude)"
+		if l.files[path.Clean(p.Entry)].isLink && (p.Code == ErrAbsolutePath || p.Code == ErrPathTraversal) {
+			problems[i].Message += cure
 		}
 	}
 	return problems

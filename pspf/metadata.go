@@ -61,7 +61,7 @@ type Slot struct {
 	Operations   string           `json:"operations" strictjson:"required"` // see [ParseChain]
 	Size         int64            `json:"size" strictjson:"required"`       // as stored
 	OriginalSize *int64           `json:"original_size,omitempty"`          // after decompression; nil if unknown
-	Checksum     string           `json:"checksum" strictjson:"required"`   // the first 16 hex digits of the stored bytes' SHA-256
+	Checksum     string           `json:"checksum" strictjson:"required"`   // SHA-256 as stored, cut to 16 hex digits
 	Permissions  string           `json:"permissions,omitempty"`            // in octal
 	Extra        strictjson.Extra `json:"-"`
 }

@@ -238,7 +238,8 @@ func TestSavedForms(t *testing.T) {
 			t.Errorf("encoding %d in gzip gives %v", i, err)
 		}
 	}
-	if _, err := pspf.ParseMetadata(edited(t, "é", "\xe9")); !errors.Is(err, pspf.ErrInvalidEncoding) || !strings.Contains(err.Error(), "Latin-1") {
+	if _, err := pspf.ParseMetadata(edited(t, "é", "\xe9")); !errors.Is(err, pspf.ErrInvalidEncoding) ||
+		!strings.Contains(err.Error(), "Latin-1") {
 		t.Errorf("Latin-1 unasked gives %v", err)
 	}
 }

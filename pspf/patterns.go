@@ -12,40 +12,66 @@ type pattern struct {
 }
 
 var (
-	formatVersionPattern = pattern{`^\d{4}\.\d+\.\d+$`, "a year and two numbers, as in 2025.0.0", func(s string) bool {
-		year, rest, _ := strings.Cut(s, ".")
-		minor, patch, _ := strings.Cut(rest, ".")
-		return len(year) == 4 && digit.spells(year) && digit.spells(minor) && digit.spells(patch)
-	}}
-	packageNamePattern = pattern{`^[a-z0-9][a-z0-9_-]*$`, "lower-case letters, digits, _ and -, starting with a letter or digit", func(s string) bool {
-		return (lower | digit | dash).spells(s) && (lower | digit).spells(s[:1])
-	}}
-	versionPattern = pattern{`^[0-9]+(\.[0-9]+)*([+-].+)?$`, "numbers joined by dots, with an optional suffix after - or +", func(s string) bool {
-		if i := strings.IndexAny(s, "+-"); i >= 0 {
-			if i == len(s)-1 || strings.Contains(s[i:], "\n") {
-				return false
+	formatVersionPattern = pattern{
+		source: `^\d{4}\.\d+\.\d+$`,
+		hint:   "a year and two numbers, as in 2025.0.0",
+		match: func(s string) bool {
+			year, rest, _ := strings.Cut(s, ".")
+			minor, patch, _ := strings.Cut(rest, ".")
+			return len(year) == 4 && digit.spells(year) && digit.spells(minor) && digit.spells(patch)
+		},
+	}
+	packageNamePattern = pattern{
+		source: `^[a-z0-9][a-z0-9_-]*$`,
+		hint:   "lower-case letters, digits, _ and -, starting with a letter or digit",
+		match: func(s string) bool {
+			return (lower | digit | dash).spells(s) && (lower | digit).spells(s[:1])
+		},
+	}
+	versionPattern = pattern{
+		source: `^[0-9]+(\.[0-9]+)*([+-].+)?$`,
+		hint:   "numbers joined by dots, with an optional suffix after - or +",
+		match: func(s string) bool {
+			if i := strings.IndexAny(s, "+-"); i >= 0 {
+				if i == len(s)-1 || strings.Contains(s[i:], "\n") {
+					return false
+				}
+				s = s[:i]
 			}
-			s = s[:i]
-		}
-		return digit.spellsEach(s, ".")
-	}}
-	slotNamePattern = pattern{`^[a-zA-Z0-9][a-zA-Z0-9_.-]*$`, "letters, digits, _, . and -, starting with a letter or digit", func(s string) bool {
-		return (lower | upper | digit | dash | dot).spells(s) && (lower | upper | digit).spells(s[:1])
-	}}
-	checksumPattern = pattern{`^[a-f0-9]{16}$`, "16 lower-case hex digits, the start of the data's SHA-256", func(s string) bool {
-		return len(s) == 16 && hexDigit.spells(s)
-	}}
-	permissionsPattern = pattern{`^[0-7]{3,4}$`, "three or four octal digits", func(s string) bool {
-		return (len(s) == 3 || len(s) == 4) && octalDigit.spells(s)
-	}}
+			return digit.spellsEach(s, ".")
+		},
+	}
+	slotNamePattern = pattern{
+		source: `^[a-zA-Z0-9][a-zA-Z0-9_.-]*$`,
+		hint:   "letters, digits, _, . and -, starting with a letter or digit",
+		match: func(s string) bool {
+			return (lower | upper | digit | dash | dot).spells(s) && (lower | upper | digit).spells(s[:1])
+		},
+	}
+	checksumPattern = pattern{
+		source: `^[a-f0-9]{16}$`,
+		hint:   "16 lower-case hex digits, the start of the data's SHA-256",
+		match:  func(s string) bool { return len(s) == 16 && hexDigit.spells(s) },
+	}
+	permissionsPattern = pattern{
+		source: `^[0-7]{3,4}$`,
+		hint:   "three or four octal digits",
+		match:  func(s string) bool { return (len(s) == 3 || len(s) == 4) && octalDigit.spells(s) },
+	}
 	// §4.4.2 allows one underscore, which would refuse its own linux_x86_64.
-	platformPattern = pattern{`^[a-z]+_[a-z0-9]+(_[a-z0-9]+)*$`, "a system and an architecture in lower case, as in linux_x86_64", func(s string) bool {
-		system, arch, _ := strings.Cut(s, "_")
-		return lower.spells(system) && (lower|digit).spellsEach(arch, "_")
-	}}
-	sourceHashPattern = pattern{`^[a-f0-9]{64}$`, "64 lower-case hex digits", func(s string) bool {
-		return len(s) == 64 && hexDigit.spells(s)
-	}}
+	platformPattern = pattern{
+		source: `^[a-z]+_[a-z0-9]+(_[a-z0-9]+)*$`,
+		hint:   "a system and an architecture in lower case, as in linux_x86_64",
+		match: func(s string) bool {
+			system, arch, _ := strings.Cut(s, "_")
+			return lower.spells(system) && (lower|digit).spellsEach(arch, "_")
+		},
+	}
+	sourceHashPattern = pattern{
+		source: `^[a-f0-9]{64}$`,
+		hint:   "64 lower-case hex digits",
+		match:  func(s string) bool { return len(s) == 64 && hexDigit.spells(s) },
+	}
 )
 
 // A class is a set of ASCII characters.

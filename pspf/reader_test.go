@@ -35,13 +35,15 @@ func tarOf(t testing.TB, headers ...tar.Header) []byte {
 
 // sample has a file slot and a tar.gz slot, and covers its launcher.
 func sample(t testing.TB) []byte {
-	doc := flavorJSON(`"checksum":"$0","target":"{workenv}/etc/a","permissions":"4640"`, `"checksum":"$1","target":"opt/ignored","operations":"tgz"`)
+	doc := flavorJSON(`"checksum":"$0","target":"{workenv}/etc/a","permissions":"4640"`,
+		`"checksum":"$1","target":"opt/ignored","operations":"tgz"`)
 	doc = strings.Replace(doc, `]`, `],"launcher":{"checksum":"sha256:sha256:`+sha([]byte(launcher))+`"}`, 1)
 	return assemble(doc, stored{0, []byte("hello")}, stored{0x1001, gzipped(tarOf(t, tar.Header{Name: "b", Mode: 0o755}))})
 }
 
 func fepJSON(slot string) string {
-	return `{"format_version":"2025.0.0","package":{"name":"p","version":"1"},"slots":[{"id":7,"name":"a.txt","purpose":"data","lifecycle":"dev",` + slot + `}]}`
+	return `{"format_version":"2025.0.0","package":{"name":"p","version":"1"},` +
+		`"slots":[{"id":7,"name":"a.txt","purpose":"data","lifecycle":"dev",` + slot + `}]}`
 }
 
 func verify(t testing.TB, file []byte) (*pspf.Verification, error) {
@@ -193,7 +195,8 @@ func extractTo(t *testing.T, file []byte, opts pspf.ExtractOptions) (map[string]
 func TestExtract(t *testing.T) {
 	unixDir(t)
 	var done, total int64
-	got, err := extractTo(t, sample(t), pspf.ExtractOptions{MaxUnpackedSize: 5, MaxEntries: 4, Progress: func(d, n int64) { done, total = d, n }})
+	progress := func(d, n int64) { done, total = d, n }
+	got, err := extractTo(t, sample(t), pspf.ExtractOptions{MaxUnpackedSize: 5, MaxEntries: 4, Progress: progress})
 	if want := map[string]string{"etc/a": "file 0640 " + sha([]byte("hello")), "opt/b": "file 0755 " + sha(nil)}; !maps.Equal(got, want) {
 		t.Errorf("got %v, %v", got, err)
 	}
@@ -206,7 +209,8 @@ func TestExtract(t *testing.T) {
 	wantProblems(t, err, "1104 slots[1]")
 
 	twoMembers := slices.Concat(gzipped([]byte("hel")), gzipped([]byte("lo")))
-	got, err = extractTo(t, assemble(flavorJSON(`"checksum":"$0","operations":"gzip","target":"{workenv}"`, `"self_ref":true,"target":"x"`), stored{0x10, twoMembers}, stored{}), pspf.ExtractOptions{})
+	doc := flavorJSON(`"checksum":"$0","operations":"gzip","target":"{workenv}"`, `"self_ref":true,"target":"x"`)
+	got, err = extractTo(t, assemble(doc, stored{0x10, twoMembers}, stored{}), pspf.ExtractOptions{})
 	if want := map[string]string{"slot_0_s0": "file 0600 " + sha([]byte("hello"))}; !maps.Equal(got, want) {
 		t.Errorf("got %v, %v", got, err)
 	}
@@ -359,7 +363,8 @@ func TestCancel(t *testing.T) {
 		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
-	_, err = pspf.WriteFile(ctx, filepath.Join(dir, "p"), contents("raw", pspf.Source{Reader: zeros{}}), pspf.WriteOptions{Key: testKey, Progress: func(done, _ int64) {
+	endless := contents("raw", pspf.Source{Reader: zeros{}})
+	_, err = pspf.WriteFile(ctx, filepath.Join(dir, "p"), endless, pspf.WriteOptions{Key: testKey, Progress: func(done, _ int64) {
 		if done > 2<<20 {
 			cancel()
 		}

@@ -12,7 +12,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
-	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/stream"
 )
 
@@ -138,8 +138,8 @@ func compressedWith(head []byte) Operation {
 		return OpBzip2
 	case strings.HasPrefix(text, "\xfd7zXZ\x00"):
 		return OpXZ
-	case strings.HasPrefix(text, "\x28\xb5\x2f\xfd"), strings.HasPrefix(text, "P*M\x18"): // pzstd starts with a skippable frame
-		return OpZstd
+	case strings.HasPrefix(text, "\x28\xb5\x2f\xfd"), strings.HasPrefix(text, "P*M\x18"):
+		return OpZstd // the second is a skippable frame, with which pzstd starts
 	}
 	return 0
 }
@@ -161,7 +161,9 @@ func (u *unpacker) Read(p []byte) (int, error) {
 
 // blame returns the source's own failure, or else makes err a fault of its data.
 func (u *unpacker) blame(err error) error {
-	problems := report.Errorf(ErrOperationFailed, "the source is compressed with %v, and cannot be decompressed: %v", u.op, err)
-	problems[0].Err = err
-	return cmp.Or(u.source.Err(), error(problems))
+	if u.source.Err() != nil {
+		return u.source.Err()
+	}
+	msg := fmt.Sprintf("the source is compressed with %v, and cannot be decompressed: %v", u.op, err)
+	return packspec.Problems{{Code: ErrOperationFailed, Message: msg, Err: err}}
 }

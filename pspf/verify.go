@@ -145,8 +145,8 @@ func (p signedParts) size() (n int64) {
 	return n
 }
 
-// check reads the parts, and returns the digests of each slot.
-func (p signedParts) check(ctx context.Context, meter *stream.Meter) (_ []digests, warnings packspec.Problems, _ error) {
+// check reads the parts, and returns the digests of each slot, and any warnings.
+func (p signedParts) check(ctx context.Context, meter *stream.Meter) ([]digests, packspec.Problems, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, nil, err
 	}

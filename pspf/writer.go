@@ -52,8 +52,9 @@ type WriteOptions struct {
 	// 22 for zstd. Zero means a default that favours speed.
 	Level int
 
-	// RequireEntryPoint refuses a FEP-0002 package whose entry point or working
-	// directory is not in its slots. Otherwise that is a warning.
+	// RequireEntryPoint refuses a FEP-0002 package whose entry point is not an
+	// executable file in its slots, or whose working directory is not in them.
+	// Otherwise that is a warning.
 	RequireEntryPoint bool
 
 	// TempDir is where the slots wait, if they pass 1 MiB, for the metadata that

@@ -74,7 +74,8 @@ func TestRoundTrip(t *testing.T) {
 			}
 			c := contents(operations, src)
 			if profile == pspf.ProfileFEP0002 {
-				c.Flavor, c.Metadata = nil, &pspf.Metadata{Package: pspf.Package{Name: "a", Version: "1"}, Slots: []pspf.Slot{{Name: "data", Operations: operations}}}
+				slots := []pspf.Slot{{Name: "data", Operations: operations}}
+				c.Flavor, c.Metadata = nil, &pspf.Metadata{Package: pspf.Package{Name: "a", Version: "1"}, Slots: slots}
 			}
 			file, _ := build(t, c)
 			r, err := open(file)
@@ -114,7 +115,8 @@ func TestWrittenPackage(t *testing.T) {
 		t.Errorf("the metadata is %s", r.RawMetadata)
 	}
 	x, d := r.Index, r.Slots[0].Descriptor
-	if x.MetadataOffset != 17 || x.SlotTableOffset%8 != 0 || d.Offset != x.SlotTableOffset+64 || d.OriginalSize != 16 || d.Lifecycle != 2 || d.Permissions != 0o600 {
+	if x.MetadataOffset != 17 || x.SlotTableOffset%8 != 0 || d.Offset != x.SlotTableOffset+64 ||
+		d.OriginalSize != 16 || d.Lifecycle != 2 || d.Permissions != 0o600 {
 		t.Errorf("index %+v, descriptor %+v", x, d)
 	}
 	if reserved := file[len(file)-8196+192 : len(file)-4]; !bytes.Equal(reserved, make([]byte, 8000)) {
@@ -276,7 +278,8 @@ func TestMemoryIsBounded(t *testing.T) {
 	for _, operations := range []string{"raw", "gzip", "zstd"} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		_, err := pspf.WriteFile(t.Context(), name, contents(operations, pspf.Source{Reader: io.LimitReader(zeros{}, size)}), pspf.WriteOptions{Key: testKey})
+		c := contents(operations, pspf.Source{Reader: io.LimitReader(zeros{}, size)})
+		_, err := pspf.WriteFile(t.Context(), name, c, pspf.WriteOptions{Key: testKey})
 		must(t, err)
 		r, err := pspf.OpenReader(name)
 		must(t, err)

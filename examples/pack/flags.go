@@ -28,15 +28,22 @@ func parse(env *cli.Env, args []string) (opts pack.Options, names files, err err
 	flags.StringVar(&opts.Description, "description", "", "describe the package with `TEXT`")
 	flags.StringVar(&opts.EntryPoint, "entry-point", "", "run the program at `PATH` within DIR; writes FEP-0002 metadata")
 	arguments := flags.Strings("arg", "give the entry point `ARG` before its user's arguments; may be repeated")
-	flags.StringVar(&opts.WorkingDirectory, "working-directory", "", "start the entry point in `PATH` within DIR, not in its caller's directory")
-	flags.StringVar(&opts.Command, "command", "", "run `TEXT`, in which {workenv} is where DIR's content lands; writes the flavor profile")
+	flags.StringVar(&opts.WorkingDirectory, "working-directory", "",
+		"start the entry point in `PATH` within DIR, not in its caller's directory")
+	flags.StringVar(&opts.Command, "command", "",
+		"run `TEXT`, in which {workenv} is where DIR's content lands; writes the flavor profile")
 	flags.StringVar(&names.key, "key", "", "sign with the Ed25519 private key in `FILE`, not with a throwaway key")
-	flags.StringVar(&opts.Platform, "platform", "", "build for `OS/ARCH`, such as linux/arm64 or windows/amd64, not for this system")
-	flags.StringVar(&names.launcher, "launcher", "", "start the package with the program in `FILE`, not with packspec's launcher")
-	exclude := flags.Strings("exclude", "leave out what matches `GLOB`: a name at any depth or, with a slash, a path within DIR; may be repeated")
-	flags.BoolVar(&opts.FollowLinks, "follow-links", false, "pack a copy in place of each symbolic link that leads out of DIR")
+	flags.StringVar(&opts.Platform, "platform", "",
+		"build for `OS/ARCH`, such as linux/arm64 or windows/amd64, not for this system")
+	flags.StringVar(&names.launcher, "launcher", "",
+		"start the package with the program in `FILE`, not with packspec's launcher")
+	exclude := flags.Strings("exclude",
+		"leave out what matches `GLOB`: a name at any depth or, with a slash, a path within DIR; may be repeated")
+	flags.BoolVar(&opts.FollowLinks, "follow-links", false,
+		"pack a copy in place of each symbolic link that leads out of DIR")
 	flags.BoolVar(&opts.KeepModes, "keep-modes", false, "store each file's own mode, not 0644 or 0755")
-	flags.StringVar(&opts.Operations, "operations", "tar.gz", "store the data as `CHAIN`: tar, tar.zst, 'tar|xz', ...; without tar, as in gzip or raw, each file is a slot")
+	flags.StringVar(&opts.Operations, "operations", "tar.gz",
+		"store the data as `CHAIN`: tar, tar.zst, 'tar|xz', ...; without tar, as in gzip or raw, each file is a slot")
 	flags.IntVar(&opts.Level, "level", 0, "compress at level `N`, from 1 (fastest) to 9, or to 22 for zstd")
 	opts.Env = map[string]string{}
 	flags.Func("env", "set `NAME=VALUE` for the program; may be repeated", func(s string) error {

@@ -231,7 +231,8 @@ func TestMerge(t *testing.T) {
 	wantTree(t, parent, before...)
 
 	mustUntar(t, dir, "a 600 new", "d/ 555", "d/n 644 n", "l 644 file")
-	wantTree(t, parent, "in/ 755", "in/a 600 new", "in/d/ 700", "in/d/keep 644 k", "in/d/n 644 n", "in/l 644 file", "in/out -> ..", "secret 600 s")
+	wantTree(t, parent, "in/ 755", "in/a 600 new", "in/d/ 700", "in/d/keep 644 k", "in/d/n 644 n",
+		"in/l 644 file", "in/out -> ..", "secret 600 s")
 }
 
 func TestReplaceAndRecover(t *testing.T) {
@@ -306,7 +307,9 @@ func TestCheckName(t *testing.T) {
 			}
 		}
 	}
-	windowsOnly := []string{"C:/x", "a:stream", "con", "d/NUL.txt", "aux .tar.gz", "COM1", "lpt²", "CONOUT$", "a.", "a /b", "...", "a?", "a\tb"}
+	windowsOnly := []string{
+		"C:/x", "a:stream", "con", "d/NUL.txt", "aux .tar.gz", "COM1", "lpt²", "CONOUT$", "a.", "a /b", "...", "a?", "a\tb",
+	}
 	check("windows", false, windowsOnly...)
 	check("linux", true, windowsOnly...)
 	long := strings.Repeat(strings.Repeat("x", 127)+"/", 32)

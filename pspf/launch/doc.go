@@ -25,7 +25,7 @@
 //
 // PACKSPEC_CACHE moves the cache, and PACKSPEC_DEV=1 brings in the slots of
 // lifecycle dev. The program finds its files through PACKSPEC_ROOT. No variable
-// turns a check off.
+// turns a check off. [Run] reads them from this process, not from [Options.Env].
 //
 // # Limits
 //

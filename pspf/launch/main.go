@@ -22,6 +22,8 @@ import (
 // Main is the whole of a launcher, and does not return. It runs the package that is
 // appended to the program's own file, with all of the program's arguments. If there
 // is none, it runs the package that the first argument names; -h explains that.
+// With PACKSPEC_LAUNCHER_CLI=1 a package takes its first argument as a command to
+// the launcher, such as verify or help.
 //
 // Where the system allows it, and no lifecycle leaves work for the end, the
 // package's program takes the place of this process. Otherwise Main waits for it,

@@ -22,7 +22,6 @@ func ExampleWriteFile() {
 		Name:       "hello",
 		Version:    "1.0.0",
 		EntryPoint: "bin/hello",
-		Platform:   "linux/arm64",
 		Exclude:    []string{".git", "*.log"},
 		Key:        key,
 	})
@@ -40,7 +39,7 @@ func ExampleLauncher() {
 	ctx := context.Background()
 	key := pspf.KeyFromSeed("example")
 
-	launcher, err := pack.Launcher(ctx, "linux/amd64")
+	launcher, err := pack.Launcher(ctx, "") // for this platform; another is named as in "linux/arm64"
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -25,7 +25,9 @@ const keepLaunchers = 30 * 24 * time.Hour
 
 // buildFlags keep paths, versions of the checkout and debugging data out. The tag
 // drops the parts of pspf that a launcher never calls.
-var buildFlags = []string{"-trimpath", "-buildvcs=false", "-pgo=off", "-tags=packspec_launcher", "-ldflags=-s -w -buildid="}
+var buildFlags = []string{
+	"-trimpath", "-buildvcs=false", "-pgo=off", "-tags=packspec_launcher", "-ldflags=-s -w -buildid=",
+}
 
 // buildEnv takes the place of the user's settings that would change the launcher's
 // bytes, or tie it to this machine's processor or C library. The settings for
@@ -73,7 +75,8 @@ func parsePlatform(platform string) (string, error) {
 	isName := func(s string) bool { return s != "" && strings.Trim(s, "abcdefghijklmnopqrstuvwxyz0123456789") == "" }
 	switch system, arch, _ := strings.Cut(platform, "/"); {
 	case !isName(system) || !isName(arch):
-		const msg = "pack: the platform %q must be OS/ARCH as Go spells them, such as linux/amd64, darwin/arm64 or windows/amd64"
+		const msg = "pack: the platform %q must be OS/ARCH as Go spells them, " +
+			"such as linux/amd64, darwin/arm64 or windows/amd64"
 		return "", fmt.Errorf(msg, platform)
 	case arch == "wasm":
 		return "", fmt.Errorf("pack: there is no launcher for %s, which cannot start programs", platform)
@@ -134,7 +137,8 @@ func goCommand(ctx context.Context, dir, platform string, args ...string) ([]byt
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
 	case !ran:
-		const msg = "pack: compiling the launcher needs Go; install it, or give a launcher that was compiled elsewhere (pack --launcher): %w"
+		const msg = "pack: compiling the launcher needs Go; " +
+			"install it, or give a launcher that was compiled elsewhere (pack --launcher): %w"
 		return nil, fmt.Errorf(msg, err)
 	case bytes.Contains(failed.Stderr, []byte("unsupported GOOS/GOARCH")):
 		return nil, fmt.Errorf(`pack: Go has no platform %s; "go tool dist list" shows those that it has`, platform)

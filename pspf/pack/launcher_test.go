@@ -111,7 +111,9 @@ func TestLauncherIsAlwaysTheSame(t *testing.T) {
 	must(t, os.Truncate(cached[0], 1<<20))
 
 	t.Chdir(t.TempDir())
-	for name, value := range map[string]string{"GOFLAGS": "-tags=purego", "GOOS": "plan9", "GOAMD64": "v3", "CGO_ENABLED": "1", "GOPROXY": "off"} {
+	for name, value := range map[string]string{
+		"GOFLAGS": "-tags=purego", "GOOS": "plan9", "GOAMD64": "v3", "CGO_ENABLED": "1", "GOPROXY": "off",
+	} {
 		t.Setenv(name, value)
 	}
 	if got, err := pack.Launcher(t.Context(), runtime.GOOS+"/"+runtime.GOARCH); err != nil || !bytes.Equal(got, want) {
@@ -174,17 +176,27 @@ func TestLauncherNeedsNoOtherModule(t *testing.T) {
 // The examples have no output to compare, since they must be skipped without Go.
 func TestExamples(t *testing.T) {
 	withGo(t)
-	for platform, example := range map[string]func(){"linux_arm64": ExampleWriteFile, "": ExampleLauncher} {
+	forARM := func() {
+		_, err := pack.WriteFile(t.Context(), "hello.psp", pack.Options{
+			Dir: "hello", Name: "hello", Version: "1.0.0", EntryPoint: "bin/hello",
+			Platform: "linux/arm64", Key: pspf.KeyFromSeed("example"),
+		})
+		must(t, err)
+	}
+	for _, c := range []struct {
+		platform string
+		example  func()
+	}{{"", ExampleWriteFile}, {"", ExampleLauncher}, {"linux_arm64", forARM}} {
 		lay(t, "hello/bin/hello")
 		must(t, os.WriteFile("hello/bin/hello", []byte("#!/bin/sh\n"), 0o755))
-		example()
+		c.example()
 		r, err := pspf.OpenReader("hello.psp")
 		must(t, err)
 		_, err = r.Verify(t.Context(), pspf.VerifyOptions{Key: pspf.KeyFromSeed("example").Public(), RequireLauncher: true})
 		must(t, err)
-		if platform != "" {
+		if c.platform != "" {
 			launcher, err := elf.NewFile(r.Launcher())
-			if must(t, err); launcher.Machine != elf.EM_AARCH64 || r.Metadata.Build.Platform != platform {
+			if must(t, err); launcher.Machine != elf.EM_AARCH64 || r.Metadata.Build.Platform != c.platform {
 				t.Errorf("the package is for %s, and its launcher for %v", r.Metadata.Build.Platform, launcher.Machine)
 			}
 		}

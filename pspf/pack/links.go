@@ -100,7 +100,8 @@ func (t *tree) explain(err error) error {
 	}
 	for i, p := range problems {
 		if cause := t.stuck[p.Entry]; cause != "" {
-			problems[i] = packspec.Problem{Code: pspf.ErrPathTraversal, Entry: p.Entry, Message: cause + "; mend it, or leave it out (pack --exclude)"}
+			msg := cause + "; mend it, or leave it out (pack --exclude)"
+			problems[i] = packspec.Problem{Code: pspf.ErrPathTraversal, Entry: p.Entry, Message: msg}
 		}
 	}
 	return problems

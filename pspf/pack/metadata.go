@@ -29,7 +29,8 @@ func (o *Options) flavor(names []string) *pspf.FlavorMetadata {
 		Execution: &pspf.FlavorExecution{Command: o.Command, Env: o.Env},
 	}
 	if system, arch, ok := strings.Cut(o.Platform, "/"); ok {
-		f.Build = &pspf.FlavorBuild{Tool: launching.Tool, Deterministic: true, Platform: &pspf.FlavorPlatform{OS: system, Arch: arch}}
+		platform := &pspf.FlavorPlatform{OS: system, Arch: arch}
+		f.Build = &pspf.FlavorBuild{Tool: launching.Tool, Deterministic: true, Platform: platform}
 	}
 	for _, name := range names {
 		f.Slots = append(f.Slots, pspf.FlavorSlot{ID: name, Operations: o.Operations})
@@ -55,7 +56,8 @@ func (o *Options) fep0002(names []string) (*pspf.Metadata, error) {
 	}
 	for _, name := range names {
 		if strings.Contains(name, "/") {
-			const msg = "pack: FEP-0002 cannot put a slot at %q; with an entry point, directories need operations that start with tar"
+			const msg = "pack: FEP-0002 cannot put a slot at %q; " +
+				"with an entry point, directories need operations that start with tar"
 			return nil, fmt.Errorf(msg, name)
 		}
 		m.Slots = append(m.Slots, pspf.Slot{Name: name, Purpose: pspf.PurposeCode, Operations: o.Operations})

@@ -175,6 +175,25 @@ func TestOutputWithinDir(t *testing.T) {
 	}
 }
 
+func TestOutputOfAnotherRunStaysOut(t *testing.T) {
+	lay(t, "app/main")
+	var other []byte
+	opts := options()
+	opts.Progress = func(int64, int64) { // first called for the launcher, before any file is listed
+		if other == nil {
+			_, err := pack.WriteFile(t.Context(), "app/app.psp", options())
+			must(t, err)
+			other, err = os.ReadFile("app/app.psp")
+			must(t, err)
+		}
+	}
+	_, err := pack.WriteFile(t.Context(), "app/app.psp", opts)
+	must(t, err)
+	if got, _ := os.ReadFile("app/app.psp"); !bytes.Equal(got, other) {
+		t.Error("the other run's package was packed")
+	}
+}
+
 func TestThrowawayKey(t *testing.T) {
 	lay(t, "app/main")
 	var keys [2][]byte

@@ -36,14 +36,16 @@ func (t *tree) programFault(name, launcherKind string) string {
 	case isScript && forWindows:
 		return "is a script, which Windows does not start; name its interpreter, and give the script as an argument"
 	case own != "":
-		return "names its interpreter by a path that other machines do not have; put " + report.Quote("{workenv}/"+own) + " before it"
+		return "names its interpreter by a path that other machines do not have; " +
+			"put " + report.Quote("{workenv}/"+own) + " before it"
 	case isScript && bytes.HasSuffix(line, []byte("\r")):
 		return "has a #! line that ends in a carriage return; save it with Unix line endings"
 	case launcherKind == "":
 	case isText && !isScript && !forWindows:
 		return "is text that does not start with #!; begin it with a line such as #!/bin/sh, with no byte order mark"
 	case kind != "" && kind != launcherKind:
-		return "was not compiled for " + t.opts.Platform + ", as the launcher is; compile it for that platform, or name its own (pack --platform)"
+		return "was not compiled for " + t.opts.Platform + ", as the launcher is; " +
+			"compile it for that platform, or name its own (pack --platform)"
 	}
 	return ""
 }

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -106,7 +107,8 @@ func (t *tree) ReadDir(dir string) (kept []fs.DirEntry, err error) {
 				continue
 			}
 		}
-		isOutput := os.SameFile(info, t.out.file)
+		// By now another run may have put its package in the output's place.
+		isOutput := os.SameFile(info, t.out.file) || e.Name() == filepath.Base(t.out.name) && t.holdsOutput(dir)
 		switch {
 		case isOutput && t.out.precious:
 			return nil, fmt.Errorf("pack: the package would overwrite %s, which is one of the files to pack", t.out.name)
@@ -144,6 +146,10 @@ func (t *tree) isTemporary(dir string, e fs.DirEntry) bool {
 	if !ok || !random || e.IsDir() {
 		return extract.IsStage(e.Name())
 	}
+	return t.holdsOutput(dir)
+}
+
+func (t *tree) holdsOutput(dir string) bool {
 	info, err := t.Stat(dir)
 	return err == nil && os.SameFile(info, t.out.dir)
 }
