@@ -15,6 +15,7 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/extract"
+	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
 // An archiver makes a directory into a tar stream that depends on nothing but
@@ -140,19 +141,6 @@ func (a *archiver) content(name string, size int64) error {
 
 // isProgram reports whether a file starts as a script, or an ELF or Mach-O program.
 func isProgram(fsys fs.FS, name string) bool {
-	head := string(firstBytes(fsys, name, 4))
+	head := string(launching.Head(fsys, name, 4))
 	return strings.HasPrefix(head, "#!") || head == "\x7fELF" || head == "\xcf\xfa\xed\xfe" || head == "\xca\xfe\xba\xbe"
-}
-
-// firstBytes returns as many of a file's first n bytes as can be read. A failure
-// shows when the file itself is packed.
-func firstBytes(fsys fs.FS, name string, n int) []byte {
-	f, err := fsys.Open(name)
-	if err != nil {
-		return nil
-	}
-	defer f.Close()
-	head := make([]byte, n)
-	n, _ = io.ReadFull(f, head)
-	return head[:n]
 }

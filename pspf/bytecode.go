@@ -6,6 +6,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
 // A bytecode has, for the Python sources of one directory, the modification times
@@ -26,7 +28,7 @@ func findBytecode(fsys fs.FS, dir string, entries []fs.DirEntry) (bytecode, erro
 			continue
 		}
 		// A magic number, flags that are 0 unless a hash takes the time's place, the time.
-		head := firstBytes(fsys, path.Join(dir, cache, f.Name()), 12)
+		head := launching.Head(fsys, path.Join(dir, cache, f.Name()), 12)
 		if len(head) == 12 && binary.LittleEndian.Uint32(head[4:]) == 0 {
 			module, _, _ := strings.Cut(f.Name(), ".")
 			times[module+".py"] = append(times[module+".py"], binary.LittleEndian.Uint32(head[8:]))

@@ -140,7 +140,8 @@ func (c *command) explain(err error) error {
 		err = e.Err
 	}
 	info, statErr := os.Stat(c.path)
-	head := firstLine(c.path)
+	head := launching.Head(os.DirFS(filepath.Dir(c.path)), filepath.Base(c.path), 256)
+	head, _, _ = bytes.Cut(head, []byte("\n"))
 	interpreter, isScript := bytes.CutPrefix(head, []byte("#!"))
 	var cause string
 	switch dir, dirErr := os.Stat(cmp.Or(c.dir, ".")); {
@@ -169,16 +170,4 @@ func (c *command) explain(err error) error {
 		return cannotRun("cannot run %s: %w", c.path, err)
 	}
 	return cannotRun("cannot run %s: %w: %s", c.path, err, cause)
-}
-
-func firstLine(name string) []byte {
-	f, err := launching.Open(name)
-	if err != nil {
-		return nil
-	}
-	defer f.Close()
-	head := make([]byte, 256)
-	n, _ := f.Read(head)
-	line, _, _ := bytes.Cut(head[:n], []byte("\n"))
-	return line
 }

@@ -2,7 +2,6 @@ package pack
 
 import (
 	"bytes"
-	"io"
 	"path"
 	"strings"
 
@@ -27,7 +26,7 @@ func (t *tree) checkProgram(launcherKind string) packspec.Problems {
 }
 
 func (t *tree) programFault(name, launcherKind string) string {
-	head := t.head(path.Clean(name))
+	head := t.head(name)
 	line, _, _ := bytes.Cut(head, []byte("\n"))
 	isScript, kind := bytes.HasPrefix(line, []byte("#!")), executableKind(head)
 	isText := len(head) > 0 && kind == "" && bytes.IndexByte(head, 0) < 0
@@ -50,19 +49,8 @@ func (t *tree) programFault(name, launcherKind string) string {
 	return ""
 }
 
-// head returns the start of the named file, or nil if there is none.
-func (t *tree) head(name string) []byte {
-	if info, err := t.Stat(name); err != nil || !info.Mode().IsRegular() {
-		return nil
-	}
-	f, err := t.Open(name)
-	if err != nil {
-		return nil
-	}
-	defer f.Close()
-	head, _ := io.ReadAll(io.LimitReader(f, 4096))
-	return head
-}
+// head returns enough of a file for any #! line.
+func (t *tree) head(name string) []byte { return launching.Head(t, path.Clean(name), 4096) }
 
 // executableKind returns what two compiled programs have in common if they are
 // for one platform, as far as their first bytes tell. For anything else it is "".

@@ -32,7 +32,7 @@ func interpreter(head []byte) (program string, options []string) {
 // program in Dir by its absolute path, as those of a Python virtual environment
 // do. The result is a name in the tree.
 func (t *tree) ownInterpreter(script string) (name string, options []string) {
-	program, options := interpreter(t.head(path.Clean(script)))
+	program, options := interpreter(t.head(script))
 	top, err := t.Stat(".")
 	if err != nil || !filepath.IsAbs(program) {
 		return "", nil

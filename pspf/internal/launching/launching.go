@@ -4,6 +4,7 @@ package launching
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"maps"
 	"os"
@@ -45,6 +46,21 @@ func Open(name string) (*os.File, error) {
 		return nil, &fs.PathError{Op: "open", Path: name, Err: errors.New("not a regular file")}
 	}
 	return os.Open(name)
+}
+
+// Head returns as many of a regular file's first n bytes as can be read. A failure
+// shows when the file itself is packed or run.
+func Head(fsys fs.FS, name string, n int64) []byte {
+	if info, err := fs.Stat(fsys, name); err != nil || !info.Mode().IsRegular() {
+		return nil
+	}
+	f, err := fsys.Open(name)
+	if err != nil {
+		return nil
+	}
+	defer f.Close()
+	head, _ := io.ReadAll(io.LimitReader(f, n))
+	return head
 }
 
 // Rename puts name in the place of "pspf" at the start of err, for a package that
