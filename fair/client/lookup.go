@@ -14,6 +14,7 @@ import (
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/internal/fetch"
+	"github.com/packspec/packspec/fair/internal/releaselist"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -66,8 +67,8 @@ func (c *Client) lookup(ctx context.Context, id did.DID) (*Package, error) {
 	if p.Metadata.ID != id { // FAIR Core, "id"
 		return nil, mismatch(id, p.Metadata.ID)
 	}
-	if href := p.Metadata.Links.Href(fair.RelReleases); href != "" && c.opts.FollowReleases {
-		if err := c.addReleases(ctx, p, answer.URL, href); err != nil {
+	if c.opts.FollowReleases {
+		if err := c.addReleases(ctx, p, answer.URL); err != nil {
 			return nil, fmt.Errorf("release list: %w", err)
 		}
 	}
@@ -81,6 +82,20 @@ func (c *Client) lookup(ctx context.Context, id did.DID) (*Package, error) {
 
 func refusal(code packspec.Code, cause error, message string) error {
 	return packspec.Problems{{Code: code, Err: cause, Message: message}}
+}
+
+// MaxPages is the most pages that a linked list of releases may have.
+const MaxPages = releaselist.MaxPages // 100
+
+func (c *Client) addReleases(ctx context.Context, p *Package, base *url.URL) error {
+	get := func(address string, limit int64) (*fetch.Response, error) {
+		answer, err := c.get(ctx, address, limit)
+		if err == nil {
+			p.size += int64(len(answer.Data))
+		}
+		return answer, err
+	}
+	return releaselist.Add(p.Metadata, base, c.opts.MaxDocumentSize, get)
 }
 
 func mismatch(want, got did.DID) error {

@@ -94,7 +94,11 @@ func parsePage(data []byte) (*page, error) {
 // disables only itself.
 func (p *page) addTo(m *fair.Metadata) error {
 	if id, err := did.Parse(p.ID); err == nil && id != m.ID {
-		return report.Errorf(errIDMismatch, "the list is that of another package, %s", report.Quote(p.ID))
+		return packspec.Problems{{
+			Code: errIDMismatch, Path: packspec.Path{{Key: "id"}},
+			Expected: report.Clip(string(m.ID)), Actual: report.Clip(p.ID),
+			Message: "the list is that of another package, " + report.Quote(p.ID),
+		}}
 	}
 	if len(m.Releases)+len(p.Releases) > fair.DefaultMaxArray {
 		return report.Errorf(errLimit, "the package has more than %d releases", fair.DefaultMaxArray)
