@@ -8,10 +8,7 @@ import (
 	"crypto/rsa"
 	"crypto/x509"
 	"encoding/pem"
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 
 	"github.com/packspec/packspec/internal/atomicfile"
 	"github.com/packspec/packspec/internal/keyfile"
@@ -74,13 +71,7 @@ func GenerateKeyFile(name string, a Algorithm) (crypto.Signer, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
-		return nil, err
-	}
-	_, err = f.Write(text)
-	if err = errors.Join(err, f.Sync(), f.Close(), atomicfile.SyncDir(filepath.Dir(name))); err != nil {
-		os.Remove(name)
+	if err := atomicfile.CreateSecret(name, text); err != nil {
 		return nil, err
 	}
 	return key, nil

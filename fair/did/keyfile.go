@@ -1,10 +1,6 @@
 package did
 
 import (
-	"errors"
-	"os"
-	"path/filepath"
-
 	"github.com/packspec/packspec/internal/atomicfile"
 	"github.com/packspec/packspec/internal/keyfile"
 	"github.com/packspec/packspec/internal/report"
@@ -18,27 +14,10 @@ func GenerateKeyFile(name string, t KeyType) (*PrivateKey, error) {
 	if err != nil {
 		return nil, err
 	}
-	save := func(f *os.File) error {
-		_, err := f.WriteString(key.Secret() + "\n")
-		return errors.Join(err, f.Sync(), f.Close())
-	}
-	// With a link the file appears whole, to a reader and after a kill.
-	if f, err := os.CreateTemp(filepath.Dir(name), ".key-"); err == nil {
-		defer os.Remove(f.Name())
-		if save(f) == nil && os.Link(f.Name(), name) == nil {
-			return key, atomicfile.SyncDir(filepath.Dir(name))
-		}
-	}
-	// Either the file system has no links, or this says what is wrong.
-	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
-	if err != nil {
+	if err := atomicfile.CreateSecret(name, []byte(key.Secret()+"\n")); err != nil {
 		return nil, err
 	}
-	if err := save(f); err != nil {
-		os.Remove(name)
-		return nil, err
-	}
-	return key, atomicfile.SyncDir(filepath.Dir(name))
+	return key, nil
 }
 
 // ParseNewKey is [ParsePrivateKey] for a key that is about to be put into a document. It

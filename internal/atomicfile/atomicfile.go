@@ -49,6 +49,33 @@ func WriteBytes(name string, data []byte, perm fs.FileMode) error {
 	})
 }
 
+// CreateSecret makes a durable file that only its owner can read. It never
+// replaces one: the error then matches [fs.ErrExist].
+func CreateSecret(name string, data []byte) error {
+	dir := filepath.Dir(name)
+	save := func(f *os.File) error {
+		_, err := f.Write(data)
+		return errors.Join(err, f.Sync(), f.Close())
+	}
+	// With a link the file appears whole, to a reader and after a kill.
+	if f, err := os.CreateTemp(dir, ".key-"); err == nil {
+		defer os.Remove(f.Name())
+		if save(f) == nil && os.Link(f.Name(), name) == nil {
+			return SyncDir(dir)
+		}
+	}
+	// Either the file system has no links, or this says what is wrong.
+	f, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return err
+	}
+	if err := save(f); err != nil {
+		os.Remove(name)
+		return err
+	}
+	return SyncDir(dir)
+}
+
 // SyncDir makes the entries of a directory durable, where the system can.
 func SyncDir(dir string) error {
 	if runtime.GOOS == "windows" {
