@@ -62,8 +62,9 @@ func finish(env *cli.Env, results []client.Result, err error) error {
 	for _, r := range results {
 		show(env, r)
 	}
-	hint(env, err)
-	return err
+	f := failures{env: env}
+	f.add(err)
+	return f.err()
 }
 
 // show says what became of a package.

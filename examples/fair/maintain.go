@@ -17,6 +17,9 @@ func listInstalled(ctx context.Context, env *cli.Env, args []string) error {
 		return cli.Usagef("list takes no arguments")
 	}
 	records, err := c.Installed(ctx)
+	if err == nil && len(records) == 0 {
+		env.Logf("nothing is installed in %s\n", flags.Lookup("dir").Value)
+	}
 	for _, r := range records {
 		env.Printf("%s %s %s%s\n", r.ID, cmp.Or(r.Version, r.Pending), r.Name, held(r))
 	}

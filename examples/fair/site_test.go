@@ -14,6 +14,7 @@ func TestMaintenanceCommands(t *testing.T) {
 	s := newSite(t)
 	a, b := s.id("a"), s.id("b")
 	s.expect(2, []string{"verify"}, "no package to verify")
+	s.expect(0, []string{"list"}, "nothing is installed in "+s.dir)
 	s.release("b", "1")
 	s.release("a", "1").Requires = fair.Requirements{b: "*", "env:php": ">=8.4"}
 	s.release("a", "2")
