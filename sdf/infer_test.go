@@ -176,10 +176,12 @@ func TestSchemaForRefuses(t *testing.T) {
 		_ struct{} `id:"https://example.com/inner.json"`
 	}
 	type loop *loop
+	type spiral *[]spiral
 	for says, infer := range map[string]func() (*sdf.Schema, error){
 		"JSON object":                  sdf.SchemaFor[[]int],
 		"C: the type chan int is":      sdf.SchemaFor[struct{ C chan int }],
 		"L: the type sdf_test.loop is": sdf.SchemaFor[struct{ L loop }],
+		"nested without end":           sdf.SchemaFor[struct{ S spiral }],
 		"keys of type float64":         sdf.SchemaFor[map[float64]int],
 		"cannot apply to a part":       sdf.SchemaFor[struct{ I Inner }],
 		"cannot apply to an embedded": sdf.SchemaFor[struct {

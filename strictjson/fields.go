@@ -3,10 +3,10 @@ package strictjson
 import (
 	"fmt"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/packspec/packspec/internal/scan"
+	"github.com/packspec/packspec/internal/structs"
 )
 
 // fields describes the JSON members of a struct type.
@@ -24,7 +24,6 @@ type field struct {
 	index []int // as for reflect.Value.FieldByIndex
 	plan  *plan
 
-	tagged    bool // the name comes from a tag
 	required  bool
 	omitEmpty bool
 	omitZero  bool
@@ -32,15 +31,20 @@ type field struct {
 	hasIsZero bool // the type, or a pointer to it, has an IsZero method
 }
 
-// fields finds the members of the struct t, by the rules of encoding/json.
+// fields plans the members of the struct t.
 func (pl *planner) fields(t reflect.Type) *fields {
-	all := new(fields)
-	pl.gather(all, t, nil, nil)
-	fs := &fields{byName: map[string]int{}, extra: all.extra}
-	for _, f := range all.list {
-		if slices.ContainsFunc(all.list, f.hiddenBy) {
+	fs := &fields{byName: map[string]int{}}
+	for _, sf := range structs.Fields(t, extraType) {
+		if err := checkTag(sf.Tag); err != nil {
+			pl.err = fmt.Errorf("strictjson: field %s of %v: %w", sf.Name, t, err)
+		}
+		if sf.Role == structs.Extra && (fs.extra == nil || len(sf.Index) < len(fs.extra)) {
+			fs.extra = sf.Index // the shallowest is used
+		}
+		if sf.Role != structs.Member {
 			continue
 		}
+		f := newField(sf, pl.plan(sf.Type))
 		if f.required {
 			fs.required = append(fs.required, len(fs.list))
 		}
@@ -50,67 +54,15 @@ func (pl *planner) fields(t reflect.Type) *fields {
 	return fs
 }
 
-// gather adds the fields of t to all, hidden or not. The struct lies at the given
-// index, embedded in those listed in within.
-func (pl *planner) gather(all *fields, t reflect.Type, at []int, within []reflect.Type) {
-	within = append(slices.Clip(within), t)
-	for i := range t.NumField() {
-		sf, index := t.Field(i), append(slices.Clip(at), i)
-		if err := checkTag(sf.Tag); err != nil {
-			pl.err = fmt.Errorf("strictjson: field %s of %v: %w", sf.Name, t, err)
-		}
-		base := sf.Type
-		if base.Kind() == reflect.Pointer {
-			base = base.Elem()
-		}
-		embedded := sf.Anonymous && base.Kind() == reflect.Struct
-		switch f := newField(sf, base, index); {
-		case !sf.IsExported() && !embedded: // an unexported struct may still lend exported fields
-		case sf.Type == extraType: // whatever its tag; the shallowest is used
-			if all.extra == nil || len(index) < len(all.extra) {
-				all.extra = index
-			}
-		case sf.Tag.Get("json") == "-":
-		case embedded && !f.tagged:
-			if !slices.Contains(within, base) { // a struct may embed a pointer to itself
-				pl.gather(all, base, index, within)
-			}
-		default:
-			f.plan = pl.plan(sf.Type)
-			all.list = append(all.list, f)
-		}
-	}
-}
-
-// hiddenBy reports whether g keeps f from being a member. Of several fields with
-// one name the shallowest wins, then the only tagged one, and otherwise none.
-func (f field) hiddenBy(g field) bool {
-	switch {
-	case g.name != f.name || slices.Equal(g.index, f.index):
-		return false
-	case len(g.index) != len(f.index):
-		return len(g.index) < len(f.index)
-	}
-	return g.tagged || !f.tagged
-}
-
-// newField reads the tags of sf, whose type is base or a pointer to it.
-func newField(sf reflect.StructField, base reflect.Type, index []int) field {
-	tag := strings.Split(strings.ToValidUTF8(sf.Tag.Get("json"), ""), ",")
-	name, options := tag[0], tag[1:]
-	f := field{
-		name: name, index: index, tagged: name != "",
+func newField(sf structs.Field, p *plan) field {
+	return field{
+		known: scan.NewKnown(sf.Key), name: sf.Key, index: sf.Index, plan: p,
 		required:  sf.Tag.Get("strictjson") == "required",
-		omitEmpty: slices.Contains(options, "omitempty"),
-		omitZero:  slices.Contains(options, "omitzero"),
-		inString:  slices.Contains(options, "string") && fitsInString(base),
+		omitEmpty: sf.Has("omitempty"),
+		omitZero:  sf.Has("omitzero"),
+		inString:  sf.Has("string") && fitsInString(sf.Base()),
 		hasIsZero: sf.Type.Implements(zeroerType) || reflect.PointerTo(sf.Type).Implements(zeroerType),
 	}
-	if !f.tagged {
-		f.name = sf.Name
-	}
-	f.known = scan.NewKnown(f.name)
-	return f
 }
 
 // fitsInString reports whether the "string" option applies to t.

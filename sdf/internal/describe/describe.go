@@ -14,6 +14,7 @@ import (
 
 	"github.com/google/jsonschema-go/jsonschema"
 
+	"github.com/packspec/packspec/internal/structs"
 	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/sdf/internal/tree"
 )
@@ -46,6 +47,7 @@ type describer struct {
 	open  map[reflect.Type]bool   // the named types that are being described
 	names map[reflect.Type]string // of those that contain themselves, in defs
 	defs  *tree.Value
+	depth int
 }
 
 // A draft is a subschema to which tags may still add keywords.
@@ -115,6 +117,12 @@ func indirect(t reflect.Type) reflect.Type {
 
 // value describes a field or an element.
 func (d *describer) value(t reflect.Type) (*draft, error) {
+	// A named pointer type can hold itself with no other name on the way, to which a reference could lead.
+	const maxDepth = 1000
+	if d.depth++; d.depth > maxDepth {
+		return nil, fmt.Errorf("the type %v is nested without end", t)
+	}
+	defer func() { d.depth-- }()
 	s, err := d.named(indirect(t))
 	if err != nil {
 		return nil, err
@@ -253,8 +261,8 @@ func (d *describer) structure(t reflect.Type) (*draft, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", f.Name, err)
 		}
-		if properties.Set(f.member, member.finish()); !f.optional {
-			required = append(required, f.member)
+		if properties.Set(f.Key, member.finish()); !isOptional(f) {
+			required = append(required, f.Key)
 		}
 	}
 	if t.NumField() > 0 {
@@ -274,8 +282,8 @@ func (d *describer) structure(t reflect.Type) (*draft, error) {
 	return s, nil
 }
 
-func (d *describer) member(f field) (s *draft, err error) {
-	if base := indirect(f.Type); f.inString && isScalar(base) && !encodesItself(base) {
+func (d *describer) member(f structs.Field) (s *draft, err error) {
+	if base := indirect(f.Type); f.Has("string") && isScalar(base) && !encodesItself(base) {
 		s = ofTypes("null", "string")
 	} else if s, err = d.value(f.Type); err != nil {
 		return nil, err
