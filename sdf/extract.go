@@ -52,6 +52,7 @@ func (c *verifier) extract(ctx context.Context, dir string, opts ExtractOptions)
 	total := r.manifest.size()
 	meter := stream.NewMeter(ctx, total, opts.Progress)
 	settings := extract.Options{
+		Package:    "sdf",
 		Replace:    opts.Replace,
 		MaxBytes:   total,
 		MaxEntries: max(extract.DefaultMaxEntries, 2*len(r.manifest)), // with implied directories

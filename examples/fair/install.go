@@ -64,7 +64,7 @@ func finish(env *cli.Env, results []client.Result, err error) error {
 	}
 	f := failures{env: env}
 	f.add(err)
-	return f.err()
+	return errors.Join(f.err(), err) // with its cause, though that has been printed
 }
 
 // show says what became of a package.
