@@ -18,6 +18,9 @@ import (
 // DefaultPerPage is how many packages a [Page] has, unless its [Query] says otherwise.
 const DefaultPerPage = 20
 
+// maxTerms bounds, in characters, what one package adds to a catalog and to each query.
+const maxTerms = 2000
+
 // A Catalog holds a summary of each of an aggregator's packages in memory, to answer
 // queries at once. It shows the store as it was at the last [Catalog.Reload], and is
 // safe for concurrent use.
@@ -97,7 +100,8 @@ func (c *Catalog) Reload(ctx context.Context) error {
 		m, err := rec.current()
 		if err == nil && !rec.Deleted {
 			s := summarize(m)
-			next.entries = append(next.entries, catalogEntry{splitTerms(terms(m)), unique.Make(s.Type), s})
+			text := splitTerms(prose.Cut(terms(m), maxTerms))
+			next.entries = append(next.entries, catalogEntry{text, unique.Make(s.Type), s})
 		}
 		return err
 	})

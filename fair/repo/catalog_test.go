@@ -72,7 +72,7 @@ func TestSearchRanks(t *testing.T) {
 	}
 }
 
-func TestSearchTextIsBounded(t *testing.T) {
+func TestCatalogTextIsBounded(t *testing.T) {
 	a := web(func(w http.ResponseWriter, r *http.Request) {
 		members := `"keywords":["first","` + strings.Repeat("x", 1<<20) + `","last"],"type"`
 		fmt.Fprint(w, strings.Replace(served(r.URL.Host, "1=a"), `"type"`, members, 1))
@@ -81,6 +81,9 @@ func TestSearchTextIsBounded(t *testing.T) {
 	c := must(a.Catalog(t.Context()))
 	if first, last := c.Search(repo.Query{Text: "first"}), c.Search(repo.Query{Text: "last"}); first.Total != 1 || last.Total != 0 {
 		t.Errorf("got %+v and %+v", first, last)
+	}
+	if found := must(a.Search(t.Context(), "last", 0)); len(found) != 1 {
+		t.Errorf("a scan of the store, which keeps nothing in memory, found %d", len(found))
 	}
 }
 

@@ -12,7 +12,6 @@ import (
 
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
-	"github.com/packspec/packspec/internal/prose"
 )
 
 // Search returns the packages that have every word of the query somewhere in their
@@ -69,9 +68,6 @@ const (
 	noMatch
 )
 
-// maxTerms bounds, in characters, what one package adds to a catalog and to each query.
-const maxTerms = 2000
-
 // terms returns the text that a search looks at: the name, the slug and each keyword
 // on a line of its own, folded.
 func terms(m *fair.Metadata) string {
@@ -79,7 +75,7 @@ func terms(m *fair.Metadata) string {
 	for i, line := range lines {
 		lines[i] = strings.Join(strings.Fields(line), " ")
 	}
-	return fold(prose.Cut(strings.Join(lines, "\n"), maxTerms))
+	return fold(strings.Join(lines, "\n"))
 }
 
 func fold(s string) string { return norm.NFC.String(cases.Fold().String(s)) }
