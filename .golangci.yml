@@ -1,8 +1,10 @@
 version: "2"
 linters:
   default: standard
-  enable: [bodyclose, copyloopvar, errorlint, misspell, nolintlint, revive, unconvert]
+  enable: [bodyclose, copyloopvar, errorlint, lll, misspell, nolintlint, revive, unconvert]
   settings:
+    lll:
+      line-length: 140
     revive:
       rules:
         - name: exported
@@ -12,6 +14,10 @@ linters:
         - name: var-naming
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # A row of a test's table, or an Example's output, reads best on one line.
+      - path: _test\.go
+        linters: [lll]
 formatters:
   enable: [gofmt]
 issues:

@@ -66,7 +66,8 @@ func TestAFailedReadIsNoVerdict(t *testing.T) {
 	doc := sdf.Document{Meta: sdf.Meta{Issuer: "a"}, Data: struct{ A int }{}, PDF: []byte("%PDF-1.4\n%%EOF\n")}
 	must(0, sdf.Write(t.Context(), &document, doc, sdf.WriteOptions{Key: must(sdf.GenerateKey(sdf.ECDSA))}))
 	in := packspec.Inspector{Formats: formats}
-	for _, data := range [][]byte{packageOf(t, 10), document.Bytes(), []byte(`{"format":"PSPF/2025","package":{"name":"a","version":"1"},"slots":[]}`)} {
+	metadata := []byte(`{"format":"PSPF/2025","package":{"name":"a","version":"1"},"slots":[]}`)
+	for _, data := range [][]byte{packageOf(t, 10), document.Bytes(), metadata} {
 		for n := 0; ; n++ {
 			r, err := in.Inspect(t.Context(), "a", &failingFile{bytes.NewReader(data), n}, int64(len(data)))
 			if r.Valid() && n > 0 {

@@ -40,7 +40,8 @@ func TestMarshalJCSNeverRoundsAnInteger(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	floats := []any{float64(1 << 60), float32(1 << 60), math.MaxFloat64, uint64(1 << 53)}
-	if got, err := canonical.MarshalJCS(floats); string(got) != "[1152921504606847000,1152921500000000000,1.7976931348623157e+308,9007199254740992]" {
+	const written = "[1152921504606847000,1152921500000000000,1.7976931348623157e+308,9007199254740992]"
+	if got, err := canonical.MarshalJCS(floats); string(got) != written {
 		t.Errorf("got %s, %v", got, err)
 	}
 }

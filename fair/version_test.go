@@ -64,7 +64,9 @@ func TestConstraints(t *testing.T) {
 			}
 		}
 	}
-	for _, c := range []fair.Constraint{"", " ", ">=", "=>8", "~1", "1.*", ">=*", "1,", ",1", "1,,2", "1 ||", "1 | 2", ">=1<2", "1 - 2", ">=v1", "1 || x"} {
+	for _, c := range []fair.Constraint{
+		"", " ", ">=", "=>8", "~1", "1.*", ">=*", "1,", ",1", "1,,2", "1 ||", "1 | 2", ">=1<2", "1 - 2", ">=v1", "1 || x",
+	} {
 		if !errors.Is(c.Validate(), fair.ErrConstraint) || c.Allows("1") {
 			t.Errorf("%q is accepted", c)
 		}

@@ -55,7 +55,8 @@ func TestToFEP0002(t *testing.T) {
 	if err != nil {
 		t.Fatal(err, stderr)
 	}
-	if err := m.Slots[0].Verify(strings.NewReader("the program itself")); err != nil || m.Package.Name != "my-app" || m.Execution.EntryPoint != "app" {
+	err = m.Slots[0].Verify(strings.NewReader("the program itself"))
+	if err != nil || m.Package.Name != "my-app" || m.Execution.EntryPoint != "app" {
 		t.Errorf("got %s, %v", stdout, err)
 	}
 	if !strings.Contains(stderr, `package.name: changed from "My App"`) {
@@ -65,13 +66,15 @@ func TestToFEP0002(t *testing.T) {
 
 func TestToFAIR(t *testing.T) {
 	psp := samplePackage(t)
-	stdout, stderr, _ := call(t, psp, append(forFAIR, "--url", "https://example.com/a.psp", "--license", "MIT", "--author", "A <a@example.com>")...)
+	args := append(forFAIR, "--url", "https://example.com/a.psp", "--license", "MIT", "--author", "A <a@example.com>")
+	stdout, stderr, _ := call(t, psp, args...)
 	m, err := fair.ParseMetadata([]byte(stdout))
 	if err != nil {
 		t.Fatal(err, stderr)
 	}
 	r := m.Releases[0]
-	if want := fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(psp))); r.Version != "1.0" || r.Artifacts["package"][0].Checksum != want || m.Authors[0].Email != "a@example.com" {
+	want := fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(psp)))
+	if r.Version != "1.0" || r.Artifacts["package"][0].Checksum != want || m.Authors[0].Email != "a@example.com" {
 		t.Errorf("got %s", stdout)
 	}
 	if !strings.Contains(stderr, "unsigned") || !strings.Contains(stderr, "slots: dropped") {
@@ -88,10 +91,12 @@ func TestToSDF(t *testing.T) {
 	}
 	defer r.Close()
 	var record releaseRecord
-	if err := r.Decode(&record); err != nil || record.Name != "tiles" || record.Execution.Variables[0] != "TOKEN" || r.Meta().Issuer != record.Author {
+	err = r.Decode(&record)
+	if err != nil || record.Name != "tiles" || record.Execution.Variables[0] != "TOKEN" || r.Meta().Issuer != record.Author {
 		t.Errorf("got %s, %v", r.Data(), err)
 	}
-	if strings.Contains(string(r.Data())+stderr, "hunter2") || !strings.Contains(stderr, "extensions: dropped") || !strings.Contains(stderr, "by number") {
+	leaked := strings.Contains(string(r.Data())+stderr, "hunter2")
+	if leaked || !strings.Contains(stderr, "extensions: dropped") || !strings.Contains(stderr, "by number") {
 		t.Errorf("data: %s\nnotes: %s", r.Data(), stderr)
 	}
 }
@@ -139,7 +144,8 @@ func TestRealPackages(t *testing.T) {
 	}
 	for _, file := range files {
 		data := string(corpus.Read(t, "pspf/go/"+filepath.Base(file)))
-		for _, args := range [][]string{{"--to", "fep0002"}, append([]string{"--license", "MIT", "--author", "A", "--url", "https://example.com/a"}, forFAIR...), {"--to", "sdf"}} {
+		toFAIR := append([]string{"--license", "MIT", "--author", "A", "--url", "https://example.com/a"}, forFAIR...)
+		for _, args := range [][]string{{"--to", "fep0002"}, toFAIR, {"--to", "sdf"}} {
 			if stdout, stderr, exit := call(t, data, args...); exit != 0 || stdout == "" {
 				t.Errorf("%s %v: %s", filepath.Base(file), args, stderr)
 			}

@@ -85,7 +85,10 @@ func newContainers(t *testing.T) containers {
 		sdf.Write(t.Context(), &signed, doc, sdf.WriteOptions{Key: key})); err != nil {
 		t.Fatal(err)
 	}
-	return containers{psp.String(), unsigned.String(), signed.String(), save(t, "psp.pub", multikey.String()+"\r\n"), save(t, "sdf.pub", string(pem))}
+	return containers{
+		psp.String(), unsigned.String(), signed.String(),
+		save(t, "psp.pub", multikey.String()+"\r\n"), save(t, "sdf.pub", string(pem)),
+	}
 }
 
 func read(t *testing.T, name string) string {
@@ -110,7 +113,8 @@ func zipOf(names ...string) string {
 func TestKeysAndCoverage(t *testing.T) {
 	c := newContainers(t)
 	for content, part := range map[string]string{c.psp: "launcher", c.signed: "visual.pdf"} {
-		both := save(t, "keys", read(t, c.sdfKey)+"-----BEGIN PUBLIC KEY-----\n"+base64.StdEncoding.EncodeToString(sampleKey[32:])+"\n-----END PUBLIC KEY-----")
+		block := "-----BEGIN PUBLIC KEY-----\n" + base64.StdEncoding.EncodeToString(sampleKey[32:]) + "\n-----END PUBLIC KEY-----"
+		both := save(t, "keys", read(t, c.sdfKey)+block)
 		if v := verdictOf(t, "--strict", "--key", both, save(t, "f", content)); v.Signature != "verified" || !slices.Contains(v.Covered, part) {
 			t.Errorf("got %+v", v)
 		}
@@ -203,7 +207,8 @@ func TestVerdicts(t *testing.T) {
 		{"f", c.signed[:200], nil, "sdf false none SDF_ERROR_NOT_ZIP"},
 		{"f", "%PDF-1.4\n" + c.unsigned, nil, "sdf false none SDF_ERROR_INVALID_ARCHIVE"},
 	} {
-		if got := verdictOf(t, append(tc.flags, save(t, tc.name, tc.content))...).brief(); strings.Join(slices.Compact(strings.Fields(got)), " ") != tc.want {
+		got := verdictOf(t, append(tc.flags, save(t, tc.name, tc.content))...).brief()
+		if strings.Join(slices.Compact(strings.Fields(got)), " ") != tc.want {
 			t.Errorf("%.50q %v:\n got %s\nwant %s", tc.content, tc.flags, got, tc.want)
 		}
 	}

@@ -16,7 +16,9 @@ import (
 
 func TestSetAlias(t *testing.T) {
 	doc := did.Document{AlsoKnownAs: []string{"fair://old.example/", "at://name"}}
-	for _, bad := range []string{"example", "Example.com", "www.example.com", "a.com", "example.com/a", "https://example.com", strings.Repeat("ab.", 83) + "com"} {
+	for _, bad := range []string{
+		"example", "Example.com", "www.example.com", "a.com", "example.com/a", "https://example.com", strings.Repeat("ab.", 83) + "com",
+	} {
 		if err := doc.SetAlias(bad); !errors.Is(err, did.ErrAlias) {
 			t.Errorf("%s: got %v", bad, err)
 		}
