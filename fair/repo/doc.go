@@ -49,6 +49,6 @@
 // A file's name has at most [MaxNameLength] bytes (128). A package must be within
 // the default limits of fair/client; other files have no limit on their size. An
 // aggregator reads at most [DefaultMaxSize] (8 MiB) of a document, and keeps at most
-// four times that for a package. A search looks at the first 2,000 characters of a
+// four times that for a package. A Catalog searches the first 2,000 characters of a
 // package's name, slug and keywords.
 package repo
