@@ -3,13 +3,12 @@ package fair
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
-	"sync"
 
 	"github.com/github/go-spdx/v2/spdxexp/spdxlicenses"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/lazy"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -133,7 +132,7 @@ func isIDString(s string) bool {
 }
 
 var (
-	licenseWord = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`\pL+|[0-9]+(\.[0-9]+)*|\+`) })
+	licenseWord = lazy.Regexp(`\pL+|[0-9]+(\.[0-9]+)*|\+`)
 	licenseName = strings.NewReplacer(
 		"affero general public", "agpl", "lesser general public", "lgpl", "general public", "gpl",
 		"mozilla public", "mpl", "eclipse public", "epl", "european union public", "eupl",

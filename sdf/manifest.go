@@ -14,8 +14,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/lazy"
 	"github.com/packspec/packspec/internal/report"
-	"github.com/packspec/packspec/sdf/internal/lazy"
 )
 
 // The names of a document's entries.

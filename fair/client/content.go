@@ -89,7 +89,7 @@ func (c *Client) checkHeader(s *step, next content) error {
 		}
 	}
 	// Nothing can be lost, so what is left is to warn of a package that would not work.
-	if hasHeader := own == header.Plugin || own == header.Theme; !hasHeader || c.opts.KeepArchive {
+	if !header.Has(own) || c.opts.KeepArchive {
 		return nil
 	}
 	switch found, err := next.mainFiles(own); {

@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 	"path"
-	"regexp"
 	"slices"
 	"sync"
 
@@ -16,6 +15,7 @@ import (
 	"github.com/packspec/packspec/fair/internal/archive"
 	"github.com/packspec/packspec/fair/internal/header"
 	"github.com/packspec/packspec/fair/wordpress"
+	"github.com/packspec/packspec/internal/lazy"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -109,9 +109,7 @@ func isKey(data []byte) bool {
 }
 
 // secretText matches a Multikey or a PEM block within other text, such as a .env file.
-var secretText = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`z[1-9A-HJ-NP-Za-km-z]{47,90}|-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]*-----END [A-Z ]*-----`)
-})
+var secretText = lazy.Regexp(`z[1-9A-HJ-NP-Za-km-z]{47,90}|-----BEGIN [A-Z ]*PRIVATE KEY-----[^-]*-----END [A-Z ]*-----`)
 
 // checkHoldsNoKey refuses a zip that has one of the DID's own private keys in it, as
 // happens when the key lies in the folder that is zipped. Other keys may be test data.

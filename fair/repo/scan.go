@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"iter"
 	"path/filepath"
-	"regexp"
-	"sync"
 
 	"github.com/packspec/packspec/fair/did"
+	"github.com/packspec/packspec/internal/lazy"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -100,7 +99,7 @@ func (s storedRecord) isFor(id did.DID) bool {
 }
 
 // A record has its DID near its start, and again in its metadata.
-var idMember = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`"id"\s*:\s*"(did:[^"\\]+)"`) })
+var idMember = lazy.Regexp(`"id"\s*:\s*"(did:[^"\\]+)"`)
 
 // id returns the DID of a record that may be damaged, or "".
 func (s storedRecord) id() did.DID {

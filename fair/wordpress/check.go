@@ -10,6 +10,7 @@ import (
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/internal/archive"
 	"github.com/packspec/packspec/fair/internal/header"
+	"github.com/packspec/packspec/internal/lazy"
 	"github.com/packspec/packspec/internal/report"
 )
 
@@ -59,7 +60,7 @@ func checkMembers(list *report.List, m *fair.Metadata) {
 }
 
 // The extension wants a letter first. A digit passes with a warning, as in a slug.
-var filenameSyntax = pattern(`^[A-Za-z0-9][A-Za-z0-9_./-]*$`)
+var filenameSyntax = lazy.Regexp(`^[A-Za-z0-9][A-Za-z0-9_./-]*$`)
 
 func checkFilename(list *report.List, m *fair.Metadata) {
 	at, quoted := packspec.Path{}.Key("filename"), report.Quote(m.Filename)
@@ -84,7 +85,7 @@ func checkFilename(list *report.List, m *fair.Metadata) {
 	}
 }
 
-var droppedMarkup = pattern(`(?i)<(dl|table)[\s>\\]`)
+var droppedMarkup = lazy.Regexp(`(?i)<(dl|table)[\s>\\]`)
 
 func checkSections(list *report.List, m *fair.Metadata) {
 	at := packspec.Path{}.Key("sections")
@@ -111,7 +112,7 @@ func checkSections(list *report.List, m *fair.Metadata) {
 	}
 }
 
-var loneMinimum = pattern(`^>=\s*\d+(\.\d+)*$`)
+var loneMinimum = lazy.Regexp(`^>=\s*\d+(\.\d+)*$`)
 
 func checkRelease(list *report.List, at packspec.Path, r *fair.Release) {
 	if r.Version.IsPrerelease() {

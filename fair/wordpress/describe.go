@@ -10,6 +10,7 @@ import (
 	"github.com/packspec/packspec/fair"
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/internal/header"
+	"github.com/packspec/packspec/internal/lazy"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/syntax"
 	"github.com/packspec/packspec/strictjson"
@@ -120,8 +121,8 @@ func (d description) license() fair.License {
 }
 
 var (
-	licenseURL = pattern(`[(<\[]?https?://[^\s)>\]]+[)>\]]?`)
-	gnuPlus    = pattern(`^(?i:[AL]?GPL-\d\.\d\+)$`)
+	licenseURL = lazy.Regexp(`[(<\[]?https?://[^\s)>\]]+[)>\]]?`)
+	gnuPlus    = lazy.Regexp(`^(?i:[AL]?GPL-\d\.\d\+)$`)
 )
 
 func spdx(text string) fair.License {
@@ -157,7 +158,7 @@ func (d description) release() fair.Release {
 var (
 	versionNoise = strings.NewReplacer(
 		"wordpress", "", "wp", "", "php", "", "or higher", "", "or later", "", "and above", "", "+", "", ">=", "")
-	shortVersion = pattern(`^\d{1,9}\.\d{1,9}(\.\d{1,9})?$`)
+	shortVersion = lazy.Regexp(`^\d{1,9}\.\d{1,9}(\.\d{1,9})?$`)
 )
 
 // version returns a version of WordPress or PHP from the header, or else the readme.
@@ -182,9 +183,9 @@ func (d description) version(name string) string {
 
 var (
 	// archiveSuffix is what a code host adds to a folder: a tag, a branch or a commit.
-	archiveSuffix = pattern(`[-_.](v?\d+(\.\d+)+([-+][\w.]+)?|main|master|trunk|[0-9a-f]{40})$`)
-	shortCommit   = pattern(`-[0-9a-f]{7}$`)
-	notSlug       = pattern(`[^A-Za-z0-9_-]+`)
+	archiveSuffix = lazy.Regexp(`[-_.](v?\d+(\.\d+)+([-+][\w.]+)?|main|master|trunk|[0-9a-f]{40})$`)
+	shortCommit   = lazy.Regexp(`-[0-9a-f]{7}$`)
+	notSlug       = lazy.Regexp(`[^A-Za-z0-9_-]+`)
 
 	// commonNames are names of main files that say nothing about the package.
 	commonNames = []string{"plugin", "index", "main", "init", "load", "loader", "bootstrap", "style"}

@@ -20,6 +20,7 @@ import (
 	"golang.org/x/net/html"
 
 	"github.com/packspec/packspec/fair"
+	"github.com/packspec/packspec/internal/lazy"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -55,7 +56,7 @@ type Image struct {
 
 // imageName matches names such as icon.svg, banner-772x250-rtl.png and
 // screenshot-1-de_DE.jpg.
-var imageName = pattern(
+var imageName = lazy.Regexp(
 	`^(?i:(icon|banner|screenshot)(?:-\d+x\d+|-(\d{1,4}))?(-rtl)?)(?:-([a-z]{2,3}(?:[_-][A-Za-z0-9]+)*))?\.(?i:png|jpe?g|gif|svg)$`)
 
 // readImages returns the images with the usual ones first, since the WordPress
@@ -155,7 +156,7 @@ func checkSVG(content []byte) error {
 
 // riskyEntity matches what a document type needs to declare markup, which the decoder
 // does not expand and a browser does. A drawing program's entities are URLs and styles.
-var riskyEntity = pattern(`<[^!]|&#|(?i:script:)`)
+var riskyEntity = lazy.Regexp(`<[^!]|&#|(?i:script:)`)
 
 func mayRunScript(token xml.Token) bool {
 	switch t := token.(type) {
@@ -174,7 +175,7 @@ func isScript(a xml.Attr) bool {
 	return strings.HasPrefix(strings.ToLower(a.Name.Local), "on") || strings.Contains(value, ";javascript:")
 }
 
-var listItem = pattern(`^\s*(?:\d+[.)]|[*-])\s+(.*)`)
+var listItem = lazy.Regexp(`^\s*(?:\d+[.)]|[*-])\s+(.*)`)
 
 // gallery returns the screenshots section with its images in it, or "" if there
 // are none. Item N of the readme's list is the caption of screenshot N.

@@ -9,6 +9,8 @@ import (
 	"github.com/yuin/goldmark/ast"
 	"github.com/yuin/goldmark/renderer/html"
 	mdtext "github.com/yuin/goldmark/text"
+
+	"github.com/packspec/packspec/internal/lazy"
 )
 
 // A line is a line of a readme.
@@ -85,11 +87,11 @@ func closingLine(texts []string, mark string) int {
 }
 
 var (
-	subheading = pattern(`^ {0,3}=\s*([^=\s].*?)\s*=+\s*$`)
-	video      = pattern(`^\[(?:youtube|vimeo)[ =]+(https?://[^\s<>\]]+)\]\s*$`)
+	subheading = lazy.Regexp(`^ {0,3}=\s*([^=\s].*?)\s*=+\s*$`)
+	video      = lazy.Regexp(`^\[(?:youtube|vimeo)[ =]+(https?://[^\s<>\]]+)\]\s*$`)
 )
 
-// asMarkdown respells what only readmes have: "= A heading =" and a video().
+// asMarkdown respells what only readmes have: "= A heading =" and a video.
 func asMarkdown(text string) []string {
 	if m := subheading().FindStringSubmatch(text); m != nil {
 		return []string{"", "#### " + m[1], ""}
@@ -142,7 +144,7 @@ const (
 	maxPrefix = 64 // bytes of indentation, quote marks and list marks before a line's text
 )
 
-var startsBlock = pattern(`^\s*$|^ {0,3}([*+-]|#{1,6}) +\S`)
+var startsBlock = lazy.Regexp(`^\s*$|^ {0,3}([*+-]|#{1,6}) +\S`)
 
 // bounded joins lines, with the marks that are past the bounds made plain text.
 func bounded(lines []string) (out []byte) {

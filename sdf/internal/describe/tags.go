@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/packspec/packspec/internal/lazy"
 	"github.com/packspec/packspec/internal/syntax"
-	"github.com/packspec/packspec/sdf/internal/lazy"
 	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/sdf/internal/tree"
 )

@@ -7,7 +7,7 @@ import (
 	"bytes"
 	"strconv"
 
-	"github.com/packspec/packspec/sdf/internal/lazy"
+	"github.com/packspec/packspec/internal/lazy"
 )
 
 var (

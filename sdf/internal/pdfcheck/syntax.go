@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/packspec/packspec/sdf/internal/lazy"
+	"github.com/packspec/packspec/internal/lazy"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/packspec/packspec/sdf/internal/lazy"
+	"github.com/packspec/packspec/internal/lazy"
 )
 
 // maxRespelled limits the strings for which another spelling is looked for.

@@ -3,14 +3,13 @@ package peipkg
 import (
 	"fmt"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 	"unicode"
 
 	"github.com/packspec/packspec"
+	"github.com/packspec/packspec/internal/lazy"
 	"github.com/packspec/packspec/strictjson/peios"
 )
 
@@ -64,17 +63,11 @@ type override struct {
 
 var (
 	// §2.1 names libstdc++ as an example, so "+" is no separator and may come last.
-	isName         = matcher(`^[a-z0-9]([-.]?[a-z0-9+])+$`)
-	isVersion      = matcher(`^((0|[1-9][0-9]*):)?[A-Za-z0-9][A-Za-z0-9.+~-]*-[1-9][0-9]*$`)
-	isArchitecture = matcher(`^[a-z][a-z0-9_]{0,15}$`)
-	isTimestamp    = matcher(`^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z$`)
+	namePattern         = lazy.Regexp(`^[a-z0-9]([-.]?[a-z0-9+])+$`)
+	versionPattern      = lazy.Regexp(`^((0|[1-9][0-9]*):)?[A-Za-z0-9][A-Za-z0-9.+~-]*-[1-9][0-9]*$`)
+	architecturePattern = lazy.Regexp(`^[a-z][a-z0-9_]{0,15}$`)
+	timestampPattern    = lazy.Regexp(`^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z$`)
 )
-
-// matcher compiles expr when it is first used, since most programs that list [Format] never meet a package.
-func matcher(expr string) func(string) bool {
-	compiled := sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expr) })
-	return func(text string) bool { return compiled().MatchString(text) }
-}
 
 func (m *manifest) check(f *findings) {
 	m.checkAt(f, root)
@@ -88,7 +81,7 @@ func (m *manifest) check(f *findings) {
 func (s *summary) checkAt(f *findings, at packspec.Path) {
 	checkName(f, s.Name, at.Key("name"))
 	checkVersion(f, s.Version, at.Key("version"))
-	f.require(isArchitecture(s.Architecture), at.Key("architecture"),
+	f.require(architecturePattern().MatchString(s.Architecture), at.Key("architecture"),
 		"must be an architecture such as x86_64 or noarch, not %.80q", s.Architecture)
 
 	checkRelations(f, s.Dependencies, at.Key("dependencies"), maxRelations)
@@ -117,12 +110,12 @@ func (s *summary) checkAt(f *findings, at packspec.Path) {
 }
 
 func checkName(f *findings, name string, at packspec.Path) {
-	f.require(len(name) <= 64 && isName(name), at,
+	f.require(len(name) <= 64 && namePattern().MatchString(name), at,
 		`must be 2 to 64 of a-z, 0-9 and "+", with single "-" or "." between them, not %.80q`, name)
 }
 
 func checkVersion(f *findings, version string, at packspec.Path) {
-	f.require(isVersion(version), at, "must be [epoch:]upstream-revision, as in 1.2-1, not %.80q", version)
+	f.require(versionPattern().MatchString(version), at, "must be [epoch:]upstream-revision, as in 1.2-1, not %.80q", version)
 }
 
 // A timestamp is an RFC 3339 time that ends in Z.
@@ -130,7 +123,7 @@ type timestamp time.Time
 
 func (t *timestamp) UnmarshalText(text []byte) error {
 	parsed, err := time.Parse(time.RFC3339, string(text))
-	if err != nil || !isTimestamp(string(text)) {
+	if err != nil || !timestampPattern().Match(text) {
 		return fmt.Errorf("must be a time in UTC such as 2026-06-01T12:00:00Z, not %.80q", text)
 	}
 	*t = timestamp(parsed)

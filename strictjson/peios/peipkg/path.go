@@ -8,6 +8,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/packspec/packspec/internal/lazy"
 )
 
 // The limits of §3.2 on a path.
@@ -60,8 +62,8 @@ func checkPath(p string) error {
 	return nil
 }
 
-// isShared reports whether a link may lead to a path outside its own package (§3.4).
-var isShared = matcher(`^(usr/(bin|share|include|lib/[a-z0-9_]+(-[a-z0-9_]+){2})|etc|var|opt|boot)(/|$)`)
+// sharedPlaces are where a link may lead outside its own package (§3.4).
+var sharedPlaces = lazy.Regexp(`^(usr/(bin|share|include|lib/[a-z0-9_]+(-[a-z0-9_]+){2})|etc|var|opt|boot)(/|$)`)
 
 // resolveLink returns the path that a link leads to. If known is false, the
 // link is allowed only if the package has an entry there.
@@ -75,5 +77,5 @@ func resolveLink(link, target string) (resolved string, known bool, err error) {
 		return "", false, errors.New("leads out of the root")
 	}
 	staysInDir := dir != "." && strings.HasPrefix(resolved+"/", dir+"/")
-	return resolved, staysInDir || isShared(resolved), nil
+	return resolved, staysInDir || sharedPlaces().MatchString(resolved), nil
 }
