@@ -16,7 +16,6 @@ import (
 	"github.com/packspec/packspec/internal/keyfile"
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/internal/stream"
-	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
 // MetadataEntry is the Entry of a problem that lies in a package's metadata.
@@ -73,7 +72,7 @@ func NewReaderContext(ctx context.Context, r io.ReaderAt, size int64) (*Reader, 
 
 // OpenReader is like the function [OpenReader], with the settings of o.
 func (o Options) OpenReader(name string) (*ReadCloser, error) {
-	f, err := launching.Open(name)
+	f, err := stream.OpenRegular(name)
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"maps"
 	"os"
@@ -15,6 +14,7 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/document"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/stream"
 	"github.com/packspec/packspec/sdf/internal/schema"
 	"github.com/packspec/packspec/strictjson"
 )
@@ -102,7 +102,7 @@ func (o Options) NewReader(r io.ReaderAt, size int64) (*Reader, error) {
 
 // OpenReader is like the function [OpenReader], with o's settings.
 func (o Options) OpenReader(name string) (*ReadCloser, error) {
-	f, err := os.Open(name)
+	f, err := stream.OpenRegular(name)
 	if err != nil {
 		return nil, err
 	}
@@ -118,9 +118,6 @@ func (o Options) readFile(f *os.File) (*Reader, error) {
 	info, err := f.Stat()
 	if err != nil {
 		return nil, err
-	}
-	if !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("sdf: %s is not a regular file", f.Name())
 	}
 	return o.NewReader(f, info.Size())
 }

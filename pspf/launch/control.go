@@ -12,8 +12,8 @@ import (
 
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/internal/report"
+	"github.com/packspec/packspec/internal/stream"
 	"github.com/packspec/packspec/pspf"
-	"github.com/packspec/packspec/pspf/internal/launching"
 )
 
 const bareUsage = `usage: launcher [--key FILE] PACKAGE [ARGS]
@@ -100,7 +100,7 @@ func (l *launcher) openNamed() (*os.File, error) {
 			return nil, err
 		}
 	}
-	f, err := launching.Open(name)
+	f, err := stream.OpenRegular(name)
 	if err == nil {
 		l.self = name
 	}

@@ -9,7 +9,7 @@ import (
 	"os/exec"
 
 	"github.com/packspec/packspec"
-	"github.com/packspec/packspec/pspf/internal/launching"
+	"github.com/packspec/packspec/internal/stream"
 )
 
 // Options are the settings for running a package.
@@ -104,7 +104,7 @@ func Clear(ctx context.Context, name string, opts Options) error {
 }
 
 func withPackage(name string, opts Options, use func(*pkg) error) error {
-	f, err := launching.Open(name)
+	f, err := stream.OpenRegular(name)
 	if err != nil {
 		return err
 	}

@@ -3,11 +3,9 @@
 package launching
 
 import (
-	"errors"
 	"io"
 	"io/fs"
 	"maps"
-	"os"
 	"strconv"
 	"strings"
 )
@@ -38,14 +36,6 @@ func Variables(env, environment map[string]string) map[string]string {
 	maps.Copy(all, environment)
 	maps.Copy(all, env)
 	return all
-}
-
-// Open opens a regular file. It looks first, since opening a pipe would block.
-func Open(name string) (*os.File, error) {
-	if info, err := os.Stat(name); err == nil && !info.Mode().IsRegular() {
-		return nil, &fs.PathError{Op: "open", Path: name, Err: errors.New("not a regular file")}
-	}
-	return os.Open(name)
 }
 
 // Head returns as many of a regular file's first n bytes as can be read. A failure
