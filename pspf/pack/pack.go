@@ -58,7 +58,7 @@ type Options struct {
 	// Launcher, if set, is used in place of what the function [Launcher] returns.
 	Launcher io.Reader
 
-	// Key is the Ed25519 key to sign with: see [pspf.ParsePrivateKey]. With nil a
+	// Key is the Ed25519 key to sign with: see [pspf.GenerateKeyFile]. With nil a
 	// key is made and thrown away: the package still detects damage, but nobody can
 	// tell who made it, and its bytes differ each time.
 	Key crypto.Signer
