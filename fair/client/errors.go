@@ -7,12 +7,13 @@ import (
 	"github.com/packspec/packspec"
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/internal/archive"
+	"github.com/packspec/packspec/fair/internal/releaselist"
 	"github.com/packspec/packspec/internal/report"
 )
 
 // The reasons for refusing a package.
 var (
-	ErrIDMismatch = packspec.Code{Name: "id-mismatch"}         // the metadata is that of another DID
+	ErrIDMismatch = releaselist.ErrIDMismatch                  // "id-mismatch": the metadata is that of another DID
 	ErrType       = packspec.Code{Name: "unsupported-type"}    // not one of Options.Types
 	ErrDeleted    = packspec.Code{Name: "package-deleted"}     // the repository answered 410
 	ErrNotFound   = packspec.Code{Name: "package-not-found"}   // the repository answered 404
@@ -22,7 +23,7 @@ var (
 	ErrCycle      = packspec.Code{Name: "dependency-cycle"}    // a package requires itself, directly or not
 	ErrConflict   = packspec.Code{Name: "dependency-conflict"} // no version suits all that require a package
 	ErrArchive    = archive.Err                                // "unsafe-archive": a zip is damaged, unsafe or too large
-	ErrLimit      = packspec.Code{Name: "client-limit"}        // too many packages, pages or choices
+	ErrLimit      = releaselist.ErrLimit                       // "client-limit": too many packages, pages or choices
 	ErrBlocked    = packspec.Code{Name: "blocked"}             // a label keeps a release from being installed
 	ErrHeld       = packspec.Code{Name: "held"}                // a hold keeps a release from being installed
 	ErrHeader     = packspec.Code{Name: "wordpress-header"}    // WordPress would lose sight of a plugin or theme

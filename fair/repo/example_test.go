@@ -14,9 +14,15 @@ import (
 )
 
 func ExampleRepository_Publish() {
-	dir, _ := os.MkdirTemp("", "repository")
+	dir, err := os.MkdirTemp("", "repository")
+	if err != nil {
+		log.Fatal(err)
+	}
 	defer os.RemoveAll(dir)
-	key, _ := did.GenerateKey(did.Ed25519)
+	key, err := did.GenerateKey(did.Ed25519)
+	if err != nil {
+		log.Fatal(err)
+	}
 
 	r, err := repo.Open(dir, "https://example.com/")
 	if err != nil {

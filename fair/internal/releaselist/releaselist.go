@@ -19,10 +19,10 @@ import (
 // MaxPages is the most pages that a list may have.
 const MaxPages = 100
 
-// The codes are those of package client.
+// The faults of a list. Package client exports them.
 var (
-	errLimit      = packspec.Code{Name: "client-limit"}
-	errIDMismatch = packspec.Code{Name: "id-mismatch"}
+	ErrLimit      = packspec.Code{Name: "client-limit"}
+	ErrIDMismatch = packspec.Code{Name: "id-mismatch"}
 )
 
 // A Get fetches a document of at most limit bytes.
@@ -35,7 +35,7 @@ func Add(m *fair.Metadata, base *url.URL, budget int64, get Get) error {
 	href := m.Links.Href(fair.RelReleases)
 	for pages := 0; href != ""; pages++ {
 		if pages == MaxPages {
-			return report.Errorf(errLimit, "the list of releases has more than %d pages", MaxPages)
+			return report.Errorf(ErrLimit, "the list of releases has more than %d pages", MaxPages)
 		}
 		target, err := base.Parse(href)
 		if err != nil {
@@ -95,13 +95,13 @@ func parsePage(data []byte) (*page, error) {
 func (p *page) addTo(m *fair.Metadata) error {
 	if id, err := did.Parse(p.ID); err == nil && id != m.ID {
 		return packspec.Problems{{
-			Code: errIDMismatch, Path: packspec.Path{{Key: "id"}},
+			Code: ErrIDMismatch, Path: packspec.Path{{Key: "id"}},
 			Expected: report.Clip(string(m.ID)), Actual: report.Clip(p.ID),
 			Message: "the list is that of another package, " + report.Quote(p.ID),
 		}}
 	}
 	if len(m.Releases)+len(p.Releases) > fair.DefaultMaxArray {
-		return report.Errorf(errLimit, "the package has more than %d releases", fair.DefaultMaxArray)
+		return report.Errorf(ErrLimit, "the package has more than %d releases", fair.DefaultMaxArray)
 	}
 	data, err := strictjson.Marshal(map[string][]json.RawMessage{"releases": p.Releases})
 	if err != nil {
