@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
+	"fmt"
 	"io"
 	"net/http"
 	"os"
@@ -19,6 +20,14 @@ import (
 	"github.com/packspec/packspec/fair/did"
 	"github.com/packspec/packspec/fair/repo"
 )
+
+func TestMain(m *testing.M) {
+	if runtime.GOOS == "js" {
+		fmt.Println("skipped: publishing and installing take a file lock, which js/wasm lacks")
+		return
+	}
+	m.Run()
+}
 
 // exec runs a command line, checks its exit code and that it says want, and returns
 // all that it printed.

@@ -23,6 +23,10 @@ import (
 const childEnv = "PACKSPEC_CLIENT_TEST_CHILD"
 
 func TestMain(m *testing.M) {
+	if runtime.GOOS == "js" {
+		fmt.Println("skipped: installing takes a file lock, which js/wasm lacks")
+		return
+	}
 	if os.Getenv(childEnv) == "" {
 		os.Exit(m.Run())
 	}
@@ -62,9 +66,6 @@ func (s steppingStore) Save(ctx context.Context, r client.Record) error {
 }
 
 func TestNextRunClearsWhatAKilledOneLeft(t *testing.T) {
-	if runtime.GOOS == "js" {
-		t.Skip("js/wasm starts no processes")
-	}
 	for action, states := range map[string][]string{
 		"install":   {"", "b 2", "a 2, b 2"},
 		"update":    {"a 1, b 1", "a 1, b 2", "a 2, b 2"},

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,6 +26,10 @@ import (
 const childEnv = "PACKSPEC_REPO_TEST_CHILD"
 
 func TestMain(m *testing.M) {
+	if runtime.GOOS == "js" {
+		fmt.Println("skipped: publishing takes a file lock, which js/wasm lacks")
+		return
+	}
 	if os.Getenv(childEnv) == "" {
 		os.Exit(m.Run())
 	}

@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"net/netip"
 	"net/url"
+	"runtime"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -86,7 +87,15 @@ type roundTripper func(*http.Request) (*http.Response, error)
 
 func (f roundTripper) RoundTrip(r *http.Request) (*http.Response, error) { return f(r) }
 
+func needSockets(t *testing.T) {
+	t.Helper()
+	if runtime.GOOS == "js" {
+		t.Skip("js/wasm has no sockets, and fails every dial that is to be checked")
+	}
+}
+
 func TestPrivateAddressIsRefusedWhenDialling(t *testing.T) {
+	needSockets(t)
 	var requests, connections atomic.Int32
 	srv := httptest.NewUnstartedServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { requests.Add(1) }))
 	srv.Config.ConnState = func(_ net.Conn, s http.ConnState) {
@@ -135,6 +144,7 @@ func TestPrivateAddressIsRefusedWhenDialling(t *testing.T) {
 }
 
 func TestRootCAsKeepTheAddressRule(t *testing.T) {
+	needSockets(t)
 	srv, opts := serve(t, func(http.ResponseWriter, *http.Request) { t.Error("the server was reached") })
 	opts.AllowPrivate = false
 	req, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, srv.URL, nil)

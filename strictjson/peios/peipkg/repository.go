@@ -24,7 +24,7 @@ type RepositoryOptions struct {
 	// StateFile, if set, remembers the keys and the versions of the indexes. Later
 	// calls then need no anchor, follow changes of key, and refuse an older index
 	// or a revoked key. It is written only if all is well. Calls that share it
-	// take turns, by locking a file beside it.
+	// take turns, by locking a file beside it, if the system has locks.
 	StateFile string
 
 	// MinIndexVersion refuses an index with a lower version.

@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -259,6 +260,9 @@ func TestState(t *testing.T) {
 
 // A slow call that started from an older state must not write over a newer one.
 func TestStateIsNotLostToAnOverlappingCall(t *testing.T) {
+	if runtime.GOOS == "js" {
+		t.Skip("js/wasm has no file locks")
+	}
 	opts, s := anchored(), newSite()
 	opts.StateFile = filepath.Join(t.TempDir(), "state.json")
 	older := s.publish(t)
