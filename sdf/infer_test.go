@@ -12,6 +12,7 @@ import (
 
 	"github.com/packspec/packspec/internal/report"
 	"github.com/packspec/packspec/sdf"
+	"github.com/packspec/packspec/sdf/internal/describe"
 	"github.com/packspec/packspec/strictjson"
 )
 
@@ -242,4 +243,22 @@ func TestTagsThatCannotApply(t *testing.T) {
 			t.Errorf("%T with %s: got %v, want %q", c.value, c.tag, err, c.says)
 		}
 	}
+}
+
+// Tags are refused, or give a schema that compiles. Only a pattern is left for the compiler to judge.
+func FuzzTags(f *testing.F) {
+	f.Add(uint8(0), `json:"a,omitempty" title:"A" minLength:"1" enum:"x,y" format:"email"`)
+	f.Add(uint8(1), `minimum:"1" exclusiveMaximum:"1e2" multipleOf:"0.5" enum:"[2, 3]"`)
+	f.Add(uint8(4), `minItems:"1" maxItems:"2" uniqueItems:"true" pattern:"^a"`)
+	kinds := []any{"", 0, new(float64), true, []string{}, map[string]int{}, sdf.Date{}, sdf.Money{}}
+	f.Fuzz(func(t *testing.T, kind uint8, tags string) {
+		field := reflect.StructField{Name: "A", Type: reflect.TypeOf(kinds[int(kind)%len(kinds)]), Tag: reflect.StructTag(tags)}
+		text, err := describe.Type(reflect.StructOf([]reflect.StructField{field}), nil)
+		if err != nil {
+			return
+		}
+		if _, err := sdf.CompileSchema(t.Context(), text); err != nil && !strings.Contains(tags, "pattern") {
+			t.Errorf("%s: %v", text, err)
+		}
+	})
 }

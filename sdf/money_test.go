@@ -3,6 +3,7 @@ package sdf_test
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"math/big"
 	"strings"
 	"testing"
@@ -92,4 +93,35 @@ func TestWarningsOnlyOnReading(t *testing.T) {
 	if len(warnings) != 10 || !strings.HasSuffix(warnings[9].Message, "40 more such faults are not listed") {
 		t.Errorf("got %v", warnings)
 	}
+}
+
+// The reader warns of the money that Money refuses, and what either type takes it writes again.
+func FuzzMoneyAndDate(f *testing.F) {
+	f.Add("-1250.00", "EUR", "2026-03-15")
+	f.Add("1e3", "eur", "15.3.2026")
+	f.Fuzz(func(t *testing.T, amount, currency, day string) {
+		if date, err := sdf.ParseDate(day); err == nil && string(must(date.MarshalText())) != day {
+			t.Errorf("%q became %v", day, date)
+		}
+		text := must(json.Marshal(map[string]string{"amount": amount, "currency": currency}))
+		var money sdf.Money
+		err := json.Unmarshal(text, &money)
+		if err == nil {
+			_, fraction, _ := strings.Cut(amount, ".")
+			value := must(money.Rat())
+			if again := sdf.NewMoney(value, len(fraction), currency); must(again.Rat()).Cmp(value) != 0 {
+				t.Errorf("%v became %v", money, again)
+			}
+		}
+		doc := sdf.Document{
+			Meta: sdf.Meta{Issuer: "A"}, PDF: []byte("%PDF-1.4"),
+			Data: json.RawMessage(`{"lines": [[], ` + string(text) + `]}`), Schema: must(sdf.CompileSchema(t.Context(), []byte("{}"))),
+		}
+		var file bytes.Buffer
+		must(0, sdf.Write(t.Context(), &file, doc, sdf.WriteOptions{}))
+		r := must(sdf.NewReader(bytes.NewReader(file.Bytes()), int64(file.Len())))
+		if warned := errors.Is(r.Warnings(), sdf.ErrMoneyForm); warned != (err != nil) {
+			t.Errorf("%s: decoding gave %v, and the reader %v", text, err, r.Warnings())
+		}
+	})
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -99,4 +100,24 @@ func TestRemovingTheDirectoryUninstalls(t *testing.T) {
 	if w.mustInstall(p, "1"); w.installed() != "a 1" {
 		t.Errorf("installed %q", w.installed())
 	}
+}
+
+// A state file is refused as damaged, or can be saved and read again.
+func FuzzState(f *testing.F) {
+	f.Add(`{"format": 2, "packages": [{"id": "did:web:a.example", "name": "a-1", "version": "1.0", "held": true, "files": {"a": "00"}}]}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		store := &client.FileStore{Name: filepath.Join(t.TempDir(), "state")}
+		must(0, os.WriteFile(store.Name, []byte(text), 0o600))
+		records, err := store.Records(t.Context())
+		if err != nil && !errors.Is(err, client.ErrState) {
+			t.Fatal(err)
+		}
+		if len(records) > 0 {
+			must(0, store.Save(t.Context(), records[0]))
+			isSaved := func(r client.Record) bool { return r.ID == records[0].ID && r.Held == records[0].Held }
+			if again := must(store.Records(t.Context())); !slices.ContainsFunc(again, isSaved) {
+				t.Errorf("%v became %v", records, again)
+			}
+		}
+	})
 }

@@ -80,3 +80,19 @@ func TestKeyFile(t *testing.T) {
 		t.Errorf("a public key: %v", err)
 	}
 }
+
+// What is set can be read, and is nothing but a name for DNS.
+func FuzzAlias(f *testing.F) {
+	f.Add("fair://example.com/")
+	f.Add("www.a-b.example")
+	f.Fuzz(func(t *testing.T, text string) {
+		var doc did.Document
+		if doc.SetAlias(text) != nil {
+			return
+		}
+		domain, err := doc.Alias()
+		if err != nil || !strings.Contains(text, domain) || strings.Trim(domain, "abcdefghijklmnopqrstuvwxyz0123456789-.") != "" {
+			t.Errorf("%q became %q: %v", text, domain, err)
+		}
+	})
+}

@@ -134,3 +134,20 @@ func TestHandler(t *testing.T) {
 		t.Errorf("a list that is not valid: %v", err)
 	}
 }
+
+// No request is the labeler's own fault, and every answer is JSON.
+func FuzzHandler(f *testing.F) {
+	f.Add("ids=fairpm%3Adid%3Aweb%3Aa.example%2Freleases%2F1.2&ids=fairpm:did:web:b.example", report)
+	f.Fuzz(func(t *testing.T, query, body string) {
+		h := newHandler(t, func(*http.Request, labels.Report) error { return nil })
+		asking := httptest.NewRequest(http.MethodGet, "/query", nil)
+		asking.URL.RawQuery = query
+		for _, r := range []*http.Request{asking, httptest.NewRequest(http.MethodPost, "/report", strings.NewReader(body))} {
+			w := httptest.NewRecorder()
+			h.ServeHTTP(w, r)
+			if w.Code >= 500 || strictjson.Validate(w.Body.Bytes()) != nil {
+				t.Errorf("%s: status %d: %s", r.URL.Path, w.Code, w.Body)
+			}
+		}
+	})
+}

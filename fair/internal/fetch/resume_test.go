@@ -11,6 +11,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"testing/iotest"
+	"testing/synctest"
 	"time"
 
 	"github.com/packspec/packspec/fair/internal/fetch"
@@ -113,4 +115,37 @@ func readAll(t *testing.T, c *fetch.Client, r fetch.Request, document bool) ([]b
 	}
 	defer s.Close()
 	return io.ReadAll(s)
+}
+
+// Whatever a server answers after a break, a download ends, within its limit.
+func FuzzResume(f *testing.F) {
+	f.Add(uint8(6), "bytes 3-9/10", "", "3456789")
+	f.Add(uint8(0), "", "", "0123456789")
+	f.Add(uint8(229), "bytes */10", "Fri, 31 Dec 1999 23:59:59 GMT", "")
+	f.Fuzz(func(t *testing.T, above200 uint8, contentRange, retryAfter, body string) {
+		synctest.Test(t, func(t *testing.T) {
+			requests := 0
+			server := roundTripper(func(r *http.Request) (*http.Response, error) {
+				answer := &http.Response{Request: r, StatusCode: 200 + int(above200), ContentLength: -1}
+				answer.Header = http.Header{"Content-Range": {contentRange}, "Retry-After": {retryAfter}}
+				content := io.Reader(strings.NewReader(body))
+				if requests++; requests == 1 {
+					answer.StatusCode, answer.ContentLength = http.StatusOK, 10
+					content = io.MultiReader(strings.NewReader("012"), iotest.ErrReader(io.ErrUnexpectedEOF))
+				}
+				answer.Body = io.NopCloser(content)
+				return answer, nil
+			})
+			c := fetch.New(network.Options{AllowPrivate: true, Transport: server})
+			download, err := c.Open(t.Context(), fetch.Request{URL: "https://localhost/", Limit: 10})
+			if err != nil {
+				t.Fatal(err)
+			}
+			defer download.Close()
+			got, err := io.ReadAll(download)
+			if !bytes.HasPrefix(got, []byte("012")) || len(got) > 10 || requests > network.DefaultMaxAttempts {
+				t.Errorf("%d requests gave %q: %v", requests, got, err)
+			}
+		})
+	})
 }

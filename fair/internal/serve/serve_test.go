@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -62,4 +63,24 @@ func TestCORS(t *testing.T) {
 			t.Errorf("%s: got %d %v", method, w.Code, w.Header())
 		}
 	}
+}
+
+// Whatever is asked, a stated length is that of the body, and a whole answer has the document.
+func FuzzHeaders(f *testing.F) {
+	f.Add("br, gzip;q=0.5", "", "", "")
+	f.Add("*", "bytes=1-2,5-", `W/"a", *`, "*")
+	f.Fuzz(func(t *testing.T, encoding, ranges, held, wanted string) {
+		w := ask("GET", "Accept-Encoding", encoding, "Range", ranges, "If-None-Match", held, "If-Match", wanted)
+		if stated := w.Header().Get("Content-Length"); stated != "" && stated != strconv.Itoa(w.Body.Len()) {
+			t.Errorf("status %d states %s bytes, and has %d", w.Code, stated, w.Body.Len())
+		}
+		want := w.Body.String() == text
+		if z, err := gzip.NewReader(w.Body); err == nil && w.Header().Get("Content-Encoding") == "gzip" {
+			got, _ := io.ReadAll(z)
+			want = string(got) == text
+		}
+		if w.Code == http.StatusOK && !want {
+			t.Error("the body is not the document")
+		}
+	})
 }

@@ -171,7 +171,7 @@ func verdict(t *testing.T, data []byte) string {
 	return brief(err)
 }
 
-func save(t *testing.T, dir, name string, data []byte) string {
+func save(t testing.TB, dir, name string, data []byte) string {
 	t.Helper()
 	name = filepath.Join(dir, name)
 	if err := errors.Join(os.MkdirAll(filepath.Dir(name), 0o755), os.WriteFile(name, data, 0o644)); err != nil {

@@ -56,7 +56,7 @@ func (s *site) serve(pkg []byte) {
 	s.pkg, s.entry["size_compressed"], s.entry["hash"] = pkg, len(pkg), object{"algorithm": "sha256", "value": pathDigest(string(pkg))}
 }
 
-func (s *site) publish(t *testing.T) (dir string) {
+func (s *site) publish(t testing.TB) (dir string) {
 	t.Helper()
 	var keys []object
 	for _, name := range slices.Sorted(maps.Keys(s.keys)) {
@@ -291,4 +291,19 @@ func TestReplacedDefaultTransport(t *testing.T) {
 	defer server.Close()
 	http.DefaultTransport = struct{ http.RoundTripper }{server.Client().Transport}
 	expect(t, "", anchored(), server.URL)
+}
+
+// A repository's documents are parsed before their signatures can be checked.
+func FuzzDocuments(f *testing.F) {
+	dir := newSite().publish(f)
+	for _, name := range []string{descriptorName, "index/active"} {
+		f.Add(must(os.ReadFile(filepath.Join(dir, name))))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		for _, doc := range []document{new(descriptor), new(index), new(state)} {
+			if _, err := decode("file", data, peios.Options{}, doc); err != nil && report.Of(err) == nil {
+				t.Errorf("%T: not a list of problems: %v", doc, err)
+			}
+		}
+	})
 }
