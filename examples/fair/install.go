@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"slices"
@@ -129,5 +130,8 @@ func hint(env *cli.Env, err error) {
 		if errors.Is(err, h.cause) {
 			env.Logf("hint: %s\n", h.text)
 		}
+	}
+	if errors.As(err, new(x509.UnknownAuthorityError)) {
+		env.Logf("hint: --ca FILE trusts a certificate of your own\n")
 	}
 }

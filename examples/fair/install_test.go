@@ -121,6 +121,13 @@ func TestInstallCommand(t *testing.T) {
 	s.expect(0, []string{"install", "--env", "php=8.3", "--version", "1", "--allow-downgrade", a}, "from 2 to 1")
 }
 
+func TestForgottenLoopbackFlagsAreNamed(t *testing.T) {
+	s := newSite(t)
+	s.netFlags = []string{"--plc", s.server.URL}
+	s.expect(2, []string{"install", s.id("a")}, "hint: --allow-private")
+	s.expect(2, []string{"install", "--allow-private", s.id("a")}, "hint: --ca")
+}
+
 func TestUpdateCommand(t *testing.T) {
 	s := newSite(t)
 	s.expect(0, []string{"update"}, "nothing is installed")
