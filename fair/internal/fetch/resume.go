@@ -7,6 +7,8 @@ import (
 	"io"
 	"net/http"
 	"strings"
+
+	"github.com/packspec/packspec/internal/stream"
 )
 
 // goodProgress is how many bytes a resumed download must gain for its attempts to
@@ -78,7 +80,7 @@ func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
 func (s *Stream) skip() error {
 	var again maphash.Hash
 	again.SetSeed(s.sum.Seed())
-	if _, err := io.CopyN(&again, readerFunc(s.receive), s.read); err != nil && !isEnd(err) {
+	if _, err := io.CopyN(&again, readerFunc(s.receive), s.read); err != nil && !stream.Ended(err) {
 		return err
 	}
 	if again.Sum64() != s.sum.Sum64() {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/packspec/packspec/fair/network"
+	"github.com/packspec/packspec/internal/stream"
 )
 
 // A Stream is the body of an answer. Reading fails with network.ErrTooLarge past
@@ -111,16 +112,13 @@ func (s *Stream) Read(p []byte) (int, error) {
 	s.read += int64(n)
 	if s.download {
 		s.sum.Write(p[:n])
-		if err != nil && !isEnd(err) {
+		if err != nil && !stream.Ended(err) {
 			err = s.resume(err)
 		}
 	}
 	s.err = err
 	return n, err
 }
-
-// isEnd reports whether a body ended. An EOF inside another error is a dropped connection.
-func isEnd(err error) bool { return err == io.EOF } //nolint:errorlint // See above.
 
 // receive reads from the present answer.
 func (s *Stream) receive(p []byte) (int, error) {
@@ -129,9 +127,9 @@ func (s *Stream) receive(p []byte) (int, error) {
 	s.silence.Stop()
 	switch {
 	case err == nil:
-	case isEnd(err) && s.ctx.Err() == nil && s.resp.StatusCode == http.StatusPartialContent && s.read+int64(n) < s.Size:
+	case stream.Ended(err) && s.ctx.Err() == nil && s.resp.StatusCode == http.StatusPartialContent && s.read+int64(n) < s.Size:
 		err = failure(s.url, io.ErrUnexpectedEOF) // A server may send less of a range than was asked for.
-	case isEnd(err) && s.ctx.Err() == nil:
+	case stream.Ended(err) && s.ctx.Err() == nil:
 		s.hosts.answered(s.url)
 	default:
 		err = s.explain(failure(s.url, err))
